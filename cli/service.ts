@@ -1,9 +1,10 @@
 // What every long-running command needs: a log, probes and metrics, and a way to be stopped.
 import { once } from 'node:events';
-import { createServer, type ServerResponse } from 'node:http';
+import type { ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { destination, pino, stdTimeFunctions, type DestinationStream, type Logger } from 'pino';
 import type { Registry } from 'prom-client';
+import { http } from '../sidecar/net/node-http.ts';
 import { parseAddress } from './address.ts';
 
 const STANDARD_ERROR = 2;
@@ -36,7 +37,7 @@ export function createLogger(level: string, stream?: DestinationStream): Logger 
 
 /** Serves /metrics, /readyz and /healthz. */
 export async function serveHealth(options: HealthOptions): Promise<HealthServer> {
-  const server = createServer((request, response) => {
+  const server = http.createServer((request, response) => {
     const [path] = (request.url ?? '').split('?');
     answer(path, response, options).catch(() => response.writeHead(500).end('could not collect the metrics\n'));
   });

@@ -41,6 +41,18 @@ export function withAllowance<T>(clock: (() => number) | undefined, work: () => 
   }
 }
 
+/** As `withAllowance`, but undefined when the time runs out. */
+export function unlessOutOfTime<T>(clock: (() => number) | undefined, work: () => T): T | undefined {
+  try {
+    return withAllowance(clock, work);
+  } catch (error) {
+    if (error instanceof OutOfTime) {
+      return undefined;
+    }
+    throw error;
+  }
+}
+
 /** To be called before a search. `breadth` is how many steps each byte could take. Throws OutOfTime. */
 export function charge(length: number, breadth?: () => number): void {
   if (now === undefined) {

@@ -12,6 +12,15 @@ export type BlockHandler = (count: number, messages: readonly (Message | undefin
 
 export type SavedRows = { text: string; time: string; flags: number }[];
 
+/** The size of the lines in the table's first rows. */
+export function bytesInRows(count: number): number {
+  let total = 0;
+  for (let row = ROWS / 4; row < ROWS / 4 + count * ROW_WORDS; row += ROW_WORDS) {
+    total += words[row + ROW_END]! - words[row + ROW_START]!;
+  }
+  return total;
+}
+
 export class Rows implements LineTaker {
   readonly #handle: BlockHandler;
   #messages: (Message | undefined)[] = [];

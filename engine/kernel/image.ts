@@ -11,39 +11,45 @@ export class ImageBuilder {
   #length = 0;
 
   constructor() {
-    this.#append(this.#header);
+    this.append(this.#header);
+  }
+
+  get length(): number {
+    return this.#length;
   }
 
   /** Adds text for the kernel to put at the end of a record, and returns its address. */
   addMarks(text: string): number {
     const bytes = Buffer.from(`\0\0\0\0${text}`);
     bytes.writeInt32LE(bytes.length - 4);
-    return this.#append(bytes);
+    return this.append(bytes);
   }
 
-  /** There is one gate for each step. */
-  finish(gates: Gate[], paths: PathTrie): Uint8Array {
+  /** For each step there is a gate, and a word of HEADER_STEPS. */
+  finish(gates: Gate[], steps: number[], paths: PathTrie): Uint8Array {
     const header = this.#header;
     const { sets, literals } = planSteps(gates);
     header[layout.HEADER_STEP_WORDS] = sets.length / 3 / 8;
-    header[layout.HEADER_STEP_SETS] = this.#append(sets);
+    header[layout.HEADER_STEP_SETS] = this.append(sets);
+    header[layout.HEADER_STEPS] = this.append(Int32Array.from(steps));
 
     const table = buildLiteralTable(literals);
-    header[layout.HEADER_NIBBLE_MASKS] = table.nibbleMasks ? this.#append(table.nibbleMasks) : 0;
+    header[layout.HEADER_NIBBLE_MASKS] = table.nibbleMasks ? this.append(table.nibbleMasks) : 0;
     header[layout.HEADER_HAS_LONG_LITERALS] = Number(table.hasLong);
     header[layout.HEADER_HASH_SHIFT] = table.shift;
-    header[layout.HEADER_HASH_HEADS] = this.#append(table.heads);
-    header[layout.HEADER_ENTRIES] = this.#append(table.entries);
+    header[layout.HEADER_HASH_HEADS] = this.append(table.heads);
+    header[layout.HEADER_ENTRIES] = this.append(table.entries);
 
     const trie = paths.tables();
-    header[layout.HEADER_BYTE_CLASSES] = this.#append(trie.classes);
+    header[layout.HEADER_BYTE_CLASSES] = this.append(trie.classes);
     header[layout.HEADER_CLASS_COUNT] = trie.classCount;
-    header[layout.HEADER_TRANSITIONS] = this.#append(trie.transitions);
+    header[layout.HEADER_TRANSITIONS] = this.append(trie.transitions);
 
     return Buffer.concat(this.#parts);
   }
 
-  #append(table: Uint8Array | Uint16Array | Int32Array): number {
+  /** Returns the table's address, which is a multiple of 16. */
+  append(table: Uint8Array | Uint16Array | Int32Array): number {
     const address = layout.PROGRAM + this.#length;
     const padding = -table.byteLength & 15;
 

@@ -8,7 +8,9 @@ interface Exports {
   splitEnd(): number;
   checkText(start: number, end: number): number;
   findByte(start: number, end: number, byte: number): number;
-  inspect(row: number): number;
+  inspect(row: number): void;
+  sift(first: number, count: number): number;
+  checkValue(check: number, flags: number): number;
   writeRecords(first: number, count: number, out: number, sourceLength: number): number;
   written(): number;
 }

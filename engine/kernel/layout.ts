@@ -19,7 +19,12 @@ export const ROW_TIME_END = 3;
 export const ROW_FLAGS = 4;
 /** Where the line's marks stand in the program, as a length and then the bytes; 0 for none. */
 export const ROW_MARKS = 5;
+/** The step that settled the line in the kernel, or NO_STEP when it is kept for want of one. */
+export const ROW_STEP = 6;
+/** How many steps are left for TypeScript to try. */
+export const ROW_CANDIDATES = 7;
 export const ROW_WORDS = 8;
+export const NO_STEP = -1;
 
 // Row flags.
 export const STDERR = 1;
@@ -40,6 +45,8 @@ export const TANGLED = 512;
 export const HAS_BREAKS = 1024;
 /** A listener supplied it, with a header of its own. */
 export const MESSAGE = 2048;
+/** The kernel cannot write such a line's record. */
+export const UNSPLICEABLE = TRUNCATED | HAS_BREAKS | MESSAGE;
 
 // A span notes where a path's value stands, in 32-bit words. It is current when its stamp is the line's.
 export const SPAN_STAMP = 0;
@@ -61,7 +68,38 @@ export const HEADER_ENTRIES = 6;
 export const HEADER_BYTE_CLASSES = 7;
 export const HEADER_CLASS_COUNT = 8;
 export const HEADER_TRANSITIONS = 9;
+/** For each step, the address of its first check, plus SETTLES if a match is the end of the matter. */
+export const HEADER_STEPS = 10;
 export const HEADER_WORDS = 16;
+export const SETTLES = 4;
+
+// A check tests one term, and names the check to go on to. These answers stand in for an address at the end.
+export const NO = 0;
+export const YES = 1;
+/** Only TypeScript can tell. */
+export const ASK = 2;
+
+// A check, in bytes.
+export const CHECK_KIND = 0;
+export const CHECK_IF_YES = 4;
+export const CHECK_IF_NO = 8;
+/** The address of the value's span. */
+export const CHECK_SPAN = 12;
+/** The ends of a range, as doubles. Both are inclusive. */
+export const CHECK_LOW = 16;
+export const CHECK_HIGH = 24;
+/** The length of a text. From CHECK_TEXT on, each 16 bytes of its value are followed by 16 of its mask. */
+export const CHECK_LENGTH = 16;
+export const CHECK_TEXT = 32;
+
+// Kinds of check.
+export const CONTAINS = 0;
+export const EXISTS = 1;
+export const EQUALS = 2;
+export const IN_RANGE = 3;
+
+/** A double tells apart all decimals of up to this many digits. */
+export const EXACT_DIGITS = 15;
 
 // An entry of the literal table, in bytes: text matches when `text & mask` equals the value.
 export const ENTRY_VALUE = 0;
@@ -85,6 +123,7 @@ export const SPLIT_ROWS = CLOCK + 64;
 export const ROWS = SPLIT_ROWS + MAX_ROWS * ROW_WORDS * 4;
 export const PICKS = ROWS + MAX_ROWS * ROW_WORDS * 4;
 export const STEP_SET = PICKS + MAX_ROWS * 2;
+/** Each is a step's index times two, plus one when its condition is known to hold. */
 export const CANDIDATES = STEP_SET + (MAX_STEPS >> 3);
 export const SPANS = CANDIDATES + MAX_STEPS * 4;
 export const INPUT = 5 * MEBIBYTE;

@@ -10,11 +10,11 @@ import {
   ENTRY_VALUE,
   HASH_MULTIPLIER,
 } from './layout.ts';
+import { maskedText, VECTOR_BYTES, type MaskedText } from './masked-text.ts';
 
 /** A long literal takes four entries, and entries are numbered in 16 bits. */
 export const MAX_LITERALS = 16_000;
 
-const VECTOR_BYTES = 16;
 const LONG_GRAM = 4;
 const STRIDE = 4;
 const SHORT_GRAM = 3;
@@ -30,25 +30,19 @@ export interface LiteralTable {
   entries: Uint8Array;
 }
 
-/** Text matches when `text & mask` equals `value`. */
-interface Needle {
+interface Needle extends MaskedText {
   step: number;
-  value: Uint8Array;
-  mask: Uint8Array;
   /** By offset, the bytes that are hashed there, in one letter case. */
   grams: number[];
 }
 
-function needleOf({ text, ignoreCase }: Literal, step: number): Needle {
-  const bytes = Buffer.from(text);
-  const isLetter = (byte: number): boolean => (byte & CASE_MASK) >= 0x41 && (byte & CASE_MASK) <= 0x5a;
-  const mask = Uint8Array.from(bytes, (byte) => (ignoreCase && isLetter(byte) ? CASE_MASK : 0xff));
+function needleOf(literal: Literal, step: number): Needle {
+  const { value, mask } = maskedText(literal);
+  const width = value.length >= LONG_LITERAL ? LONG_GRAM : SHORT_GRAM;
+  const folded = Buffer.from(value.map((byte) => byte & CASE_MASK));
+  const grams = Array.from({ length: value.length - width + 1 }, (_, at) => folded.readUIntLE(at, width));
 
-  const width = bytes.length >= LONG_LITERAL ? LONG_GRAM : SHORT_GRAM;
-  const folded = Buffer.from(bytes.map((byte) => byte & CASE_MASK));
-  const grams = Array.from({ length: bytes.length - width + 1 }, (_, at) => folded.readUIntLE(at, width));
-
-  return { step, value: mask.map((bits, at) => bits & bytes[at]!), mask, grams };
+  return { step, value, mask, grams };
 }
 
 /** The offsets to file a needle under: neighbours whose grams the fewest other needles share, so chains stay short. */

@@ -2,9 +2,6 @@
 
 const NUMBER = /^([+-]?)(\d+)(?:\.(\d+))?(?:[eE]([+-]?\d+))?$/;
 
-/** A double tells apart all decimals of up to this many digits. */
-export const EXACT_DIGITS = 15;
-
 export interface Bound {
   text: string;
   value: number;
@@ -64,26 +61,4 @@ export function isInRange(text: string, { low, high }: NumberRange): boolean {
     return order === 0 ? limit.inclusive : order * side > 0;
   };
   return (!low || passes(low, 1)) && (!high || passes(high, -1));
-}
-
-/** The value of a plain decimal of few digits, which a double holds well enough to compare; otherwise NaN. */
-export function readShortNumber(bytes: Uint8Array, start: number, end: number): number {
-  if (end - start > EXACT_DIGITS || end === start) {
-    return NaN;
-  }
-
-  let value = 0;
-  let scale = 0;
-  for (let at = start; at < end; at++) {
-    const digit = bytes[at]! - 0x30;
-    if (digit >= 0 && digit <= 9) {
-      value = value * 10 + digit;
-      scale *= 10;
-    } else if (bytes[at] === 0x2e && scale === 0 && at > start && at < end - 1) {
-      scale = 1;
-    } else {
-      return NaN;
-    }
-  }
-  return scale === 0 ? value : value / scale;
 }

@@ -1,5 +1,5 @@
 // Works out text that a line must hold for a pattern to match it.
-import { readRegex, type Syntax } from './regex-syntax.ts';
+import { readRegex, type RegexSyntax, type Syntax } from './regex-syntax.ts';
 
 export interface Literal {
   text: string;
@@ -85,20 +85,31 @@ function hasNonAsciiCase(character: string): boolean {
   return character > '\x7f' && (character.toLowerCase() !== character || character.toUpperCase() !== character);
 }
 
-/**
- * Requirements that each hold for every match; there may be none. With `inJson` the pattern runs on a decoded value
- * while the kernel searches the raw line, so characters that JSON must escape are of no use.
- */
-export function requirementsOfRegex(source: string, inJson: boolean): Requirement[] {
-  const { tree, ignoresCase, exact } = readRegex(source);
-  if (!exact) {
-    return [];
-  }
-
+/** With `inJson`, characters that JSON must escape are of no use. */
+function studyRegex({ tree, ignoresCase, exact }: RegexSyntax, inJson: boolean): Knowledge {
   const isUsable = (character: string): boolean =>
     !/[\p{Surrogate}\ufffd]/u.test(character) &&
     !(ignoresCase && hasNonAsciiCase(character)) &&
     !(inJson && /["\\\x00-\x1f]/.test(character));
 
-  return needsOf(study(tree, isUsable)).map((texts) => texts.map((text) => ({ text, ignoreCase: ignoresCase })));
+  return exact ? study(tree, isUsable) : UNKNOWN;
+}
+
+/**
+ * Requirements that each hold for every match; there may be none. With `inJson` the pattern runs on a decoded value
+ * while the kernel searches the raw line.
+ */
+export function requirementsOfRegex(source: string, inJson: boolean): Requirement[] {
+  const syntax = readRegex(source);
+  const needs = needsOf(studyRegex(syntax, inJson));
+
+  return needs.map((texts) => texts.map((text) => ({ text, ignoreCase: syntax.ignoresCase })));
+}
+
+/** For a pattern that is only a choice of texts: a line matches exactly when it holds one of them. */
+export function spellingsOfRegex(source: string): Literal[] | undefined {
+  const syntax = readRegex(source);
+  const spellings = syntax.complete ? studyRegex(syntax, false).spellings : undefined;
+
+  return spellings?.map((text) => ({ text, ignoreCase: syntax.ignoresCase }));
 }

@@ -14,6 +14,8 @@ export interface RegexSyntax {
   ignoresCase: boolean;
   /** False when it uses an escape whose reach we do not vouch for, so that the tree may misread what follows. */
   exact: boolean;
+  /** The tree and `ignoresCase` say all: it has no anchor, and no flag but those that open it. */
+  complete: boolean;
 }
 
 /** Anchors and word boundaries take no text. */
@@ -27,6 +29,7 @@ class SyntaxReader {
   #at = 0;
   ignoresCase = false;
   exact = true;
+  complete = true;
 
   constructor(source: string) {
     this.#source = source;
@@ -48,6 +51,7 @@ class SyntaxReader {
       const flags = this.#take(/\(\?([a-zA-Z-]*)\)/y);
       if (flags) {
         this.ignoresCase ||= flags[1]!.includes('i');
+        this.complete &&= flags.index === 0 && !flags[1]!.includes('-');
         continue;
       }
 
@@ -72,12 +76,14 @@ class SyntaxReader {
     const group = this.#take(/\((?:\?P?<[^>]*>|\?([a-zA-Z-]*):)?/y);
     if (group) {
       this.ignoresCase ||= group[1]?.includes('i') ?? false;
+      this.complete &&= !group[1];
       const inner = this.choice();
       this.#take(/\)/y);
       return inner;
     }
 
     if (this.#take(/[\^$]|\\[AzbB]/y)) {
+      this.complete = false;
       return NOTHING;
     }
     if (this.#take(/\.|\\[dDsSwW]/y)) {
@@ -149,7 +155,7 @@ class SyntaxReader {
 export function readRegex(source: string): RegexSyntax {
   const reader = new SyntaxReader(source);
   const tree: Syntax = { type: 'sequence', parts: [reader.choice(), ...reader.rest()] };
-  return { tree, ignoresCase: reader.ignoresCase, exact: reader.exact };
+  return { tree, ignoresCase: reader.ignoresCase, exact: reader.exact, complete: reader.complete };
 }
 
 /** About how many instructions RE2 compiles it to. */

@@ -4,6 +4,7 @@ import { tallyKey } from '../../crds/report.ts';
 import { Verdict } from '../actions/action.ts';
 import { endAllowance, isTimeToLook, OutOfTime, startAllowance } from '../allowance.ts';
 import type { Damage, Decision, Message } from '../api.ts';
+import { bytesInRows } from '../framing/rows.ts';
 import { kernel, loadProgram, words } from '../kernel/kernel.ts';
 import * as layout from '../kernel/layout.ts';
 import { CursorCandidate, type CandidateParts } from './candidate.ts';
@@ -14,10 +15,10 @@ import { SESSION_RULE, type CompiledPolicy, type Counted } from './policy.ts';
 import type { Program, Step } from './program.ts';
 import type { Rewriter } from './rewriter.ts';
 import type { Route, Router } from './router.ts';
+import { SettledRows } from './settled.ts';
+import { beginStory, noteMatch, noteOutcome } from './story.ts';
 
-const { CANDIDATES, HAS_BREAKS, MESSAGE, ROW_MARKS, ROW_WORDS, ROWS, TRUNCATED } = layout;
-
-const UNSPLICEABLE = TRUNCATED | HAS_BREAKS | MESSAGE;
+const { CANDIDATES, ROW_CANDIDATES, ROW_MARKS, ROW_WORDS, ROWS, UNSPLICEABLE } = layout;
 
 /** A line that would be dropped may wait for its session instead, and is spared when there is no room or no time. */
 type Fate = Outcome | 'Held' | 'Spared';
@@ -38,6 +39,7 @@ export class Decider {
   readonly #router: Router;
   readonly #rewriter: Rewriter;
   readonly #emitter: Emitter;
+  readonly #settled: SettledRows;
   readonly #now: () => number;
   readonly #damage: Damage;
   readonly #onDecision: DeciderParts['onDecision'];
@@ -56,6 +58,7 @@ export class Decider {
     this.#router = parts.router;
     this.#rewriter = parts.rewriter;
     this.#emitter = parts.emitter;
+    this.#settled = new SettledRows(parts.program.steps, parts.emitter, parts.router.kept);
     this.#now = parts.now;
     this.#damage = parts.damage;
     this.#onDecision = parts.onDecision;
@@ -66,26 +69,27 @@ export class Decider {
   decide(count: number, messages: readonly (Message | undefined)[], deadline: number): number {
     const cursor = this.#cursor;
     const isPlain = this.#rewriter.isIdle && !this.#onDecision;
-    let bytes = 0;
     let row = 0;
 
     loadProgram(this.#program.image);
     cursor.now = this.#now();
 
-    for (; row < count && !(row > 0 && isTimeToLook() && this.#now() > deadline); row++) {
-      const candidates = kernel.inspect(row);
-      cursor.moveTo(ROWS / 4 + row * ROW_WORDS);
-      bytes += cursor.end - cursor.start;
-
-      if (isPlain && (cursor.flags & UNSPLICEABLE) === 0) {
-        this.#runSteps(candidates);
-        this.#splice(row);
+    while (row < count && !(row > 0 && isTimeToLook() && this.#now() > deadline)) {
+      if (isPlain) {
+        const unsettled = kernel.sift(row, count);
+        this.#settled.take(row, unsettled, cursor.now);
+        row = unsettled;
       } else {
-        cursor.message = messages[row];
-        this.#decideSlowly(row, candidates);
+        kernel.inspect(row);
+      }
+
+      if (row < count) {
+        this.#decideRow(row, isPlain, messages);
+        row++;
       }
     }
 
+    const bytes = bytesInRows(row);
     for (const { counts } of this.#policies) {
       counts.lines += row;
       counts.bytes += bytes;
@@ -94,9 +98,23 @@ export class Decider {
     return row;
   }
 
+  #decideRow(row: number, isPlain: boolean, messages: readonly (Message | undefined)[]): void {
+    const cursor = this.#cursor;
+    cursor.moveTo(ROWS / 4 + row * ROW_WORDS);
+
+    if (isPlain && (cursor.flags & UNSPLICEABLE) === 0) {
+      this.#runSteps();
+      this.#splice(row);
+    } else {
+      cursor.message = messages[row];
+      this.#decideSlowly(row);
+    }
+  }
+
   /** Tries the steps that the kernel could not rule out, until one decides. */
-  #runSteps(candidates: number): void {
+  #runSteps(): void {
     const { steps } = this.#program;
+    const candidates = words[this.#cursor.row + ROW_CANDIDATES]!;
     let firstOpen = 0;
     let isTeams = false;
 
@@ -105,8 +123,9 @@ export class Decider {
     this.#lastMatched = undefined;
 
     for (let at = CANDIDATES / 4; at < CANDIDATES / 4 + candidates; at++) {
-      const step = steps[words[at]!]!;
-      if (words[at]! < firstOpen) {
+      const index = words[at]! >> 1;
+      const step = steps[index]!;
+      if (index < firstOpen) {
         continue;
       }
 
@@ -116,7 +135,7 @@ export class Decider {
         this.#setAllowance(isTeams);
       }
 
-      const fate = this.#try(step);
+      const fate = this.#try(step, (words[at]! & 1) === 1);
       if (fate !== undefined && !step.policy.dryRun) {
         this.#settle(step, fate);
         return;
@@ -136,9 +155,9 @@ export class Decider {
   }
 
   /** Undefined when the line goes on. */
-  #try(step: Step): Fate | undefined {
+  #try(step: Step, isKnownToHold: boolean): Fate | undefined {
     try {
-      return this.#matches(step) ? this.#act(step) : undefined;
+      return isKnownToHold || this.#matches(step) ? this.#act(step) : undefined;
     } catch (error) {
       if (!(error instanceof OutOfTime)) {
         endAllowance();
@@ -249,18 +268,11 @@ export class Decider {
   }
 
   /** For lines that are transformed, told of, or beyond the kernel's writer. */
-  #decideSlowly(row: number, candidates: number): void {
-    const cursor = this.#cursor;
-    const story: Decision | undefined = this.#onDecision && {
-      line: cursor.line(undefined),
-      outcome: 'Kept',
-      matched: [],
-      dryRuns: [],
-      sinkUids: [],
-    };
+  #decideSlowly(row: number): void {
+    const story = this.#onDecision && beginStory(this.#cursor.line(undefined));
 
     this.#candidate.story = story;
-    this.#runSteps(candidates);
+    this.#runSteps();
     const output = this.#route === this.#router.nowhere ? undefined : this.#transformAndSend(row);
 
     if (story && this.#fate !== 'Held') {
@@ -287,18 +299,11 @@ export class Decider {
 
   #noteMatch(policy: CompiledPolicy, { tally, name }: Counted): void {
     countMatch(tally, this.#cursor.now);
-    this.#candidate.story?.matched.push({ policy: policy.label, rule: name });
+    noteMatch(this.#candidate.story, policy, name);
   }
 
   #noteFate(policy: CompiledPolicy, { name }: { name: string }, outcome: Outcome): Outcome {
-    const { story } = this.#candidate;
-    if (story && policy.dryRun) {
-      const others = story.dryRuns.filter((dryRun) => dryRun.policy !== policy.label);
-      story.dryRuns = [...others, { policy: policy.label, rule: name, outcome }];
-    } else if (story) {
-      story.outcome = outcome;
-      story.decidedBy = { policy: policy.label, rule: name };
-    }
+    noteOutcome(this.#candidate.story, policy, name, outcome);
     return outcome;
   }
 }

@@ -5,7 +5,7 @@ import { atPath } from '../../crds/problem.ts';
 import { tallyKey, type PolicyCounts, type Tally } from '../../crds/report.ts';
 import type { Rule } from '../../crds/rule.ts';
 import { Verdict, type Action, type Candidate } from '../actions/action.ts';
-import { OutOfTime, withAllowance } from '../allowance.ts';
+import { unlessOutOfTime } from '../allowance.ts';
 import type { Line, Source } from '../line.ts';
 import { MatchCompiler } from '../match/compile.ts';
 import { ALWAYS, type Condition } from '../match/condition.ts';
@@ -19,6 +19,8 @@ import { emptyTally, tallyOf } from './counts.ts';
 import { PolicyState, type ContextMaker, type SavedPolicy } from './policy-state.ts';
 
 const MAX_LEFT_OUT = 256;
+
+const SIMPLE_OUTCOMES: Partial<Record<Rule['action'], CompiledRule['settles']>> = { Keep: 'Kept', Drop: 'Dropped' };
 
 export const SESSION_RULE = '(session)';
 
@@ -37,6 +39,8 @@ export interface CompiledRule extends Counted {
   action: Action;
   sinkUids: readonly string[];
   keepsSession: boolean;
+  /** Set when nothing but the condition has a say, and a match leads to nothing else. */
+  settles?: 'Kept' | 'Dropped' | undefined;
 }
 
 export interface PolicySetup {
@@ -65,18 +69,7 @@ function collectVerdict({ include, exclude }: Collect, source: Source): 'collect
 
 /** A line that the `start` pattern has no time for starts an event. */
 function onAllowance(joiner: LineJoiner, now: () => number): LineJoiner {
-  return {
-    next(state, bytes, start, end) {
-      try {
-        return withAllowance(now, () => joiner.next(state, bytes, start, end));
-      } catch (error) {
-        if (error instanceof OutOfTime) {
-          return 0;
-        }
-        throw error;
-      }
-    },
-  };
+  return { next: (state, bytes, start, end) => unlessOutOfTime(now, () => joiner.next(state, bytes, start, end)) ?? 0 };
 }
 
 /** The constructor throws a ProblemError for a policy that cannot work. */
@@ -155,7 +148,21 @@ export class CompiledPolicy {
     const sinkUids = Object.hasOwn(this.config.routes, rule.name) ? this.config.routes[rule.name]! : [];
     const action = atPath(path, () => this.state.action({ rule, path, sinkUids }));
     const counted = this.#counted(rule.name, tallyKey.rule(rule.name), condition);
-    return [{ ...counted, exclusions, action, sinkUids, keepsSession: rule.keepSession === true }];
+    return [
+      {
+        ...counted,
+        exclusions,
+        action,
+        sinkUids,
+        keepsSession: rule.keepSession === true,
+        settles: this.#settles(rule),
+      },
+    ];
+  }
+
+  #settles({ action, exclude = [] }: Rule): CompiledRule['settles'] {
+    const isSimple = !this.dryRun && !this.sessions && exclude.length === 0;
+    return isSimple ? SIMPLE_OUTCOMES[action] : undefined;
   }
 
   #collectRule(collect: Collect): CompiledRule {

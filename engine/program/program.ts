@@ -1,10 +1,12 @@
 // The rules of several policies as one list of steps. Containers with the same policies share one.
+import type { Candidate } from '../actions/action.ts';
+import { CheckWriter } from '../kernel/checks.ts';
 import { ImageBuilder } from '../kernel/image.ts';
+import { ASK, SETTLES } from '../kernel/layout.ts';
 import { chooseGates } from '../match/requirements.ts';
 import { renderMembers } from '../record.ts';
 import type { CompiledPolicy, CompiledRule, Counted } from './policy.ts';
 import { Specialiser, type Test } from './specialiser.ts';
-import type { Candidate } from '../actions/action.ts';
 
 export interface Step {
   policy: CompiledPolicy;
@@ -21,13 +23,15 @@ export interface Step {
 }
 
 export class Program {
-  readonly specialiser = new Specialiser();
+  readonly specialiser: Specialiser;
   readonly steps: Step[];
   readonly image: Uint8Array;
 
   constructor(policies: CompiledPolicy[]) {
     const image = new ImageBuilder();
+    const checks = new CheckWriter(image);
     let policyEnd = 0;
+    this.specialiser = new Specialiser(checks);
 
     const rules = policies.flatMap((policy) => {
       policyEnd += policy.rules.length;
@@ -58,6 +62,12 @@ export class Program {
       };
     });
 
-    this.image = image.finish(gates, this.specialiser.paths);
+    const kernelSteps = rules.map(({ policy, rule }) => {
+      const first = rule.probe
+        ? ASK
+        : checks.condition(rule.condition, (name) => this.specialiser.spanOf(name, policy.parser));
+      return first | (rule.settles ? SETTLES : 0);
+    });
+    this.image = image.finish(gates, kernelSteps, this.specialiser.paths);
   }
 }

@@ -1,5 +1,5 @@
 import { tallyKey } from '../../crds/report.ts';
-import { OutOfTime, withAllowance } from '../allowance.ts';
+import { unlessOutOfTime, withAllowance } from '../allowance.ts';
 import type { Damage } from '../api.ts';
 import type { Line } from '../line.ts';
 import { buildOutput, type CompiledTransform, type Output, type Stage } from '../transforms/chain.ts';
@@ -45,25 +45,15 @@ export class Rewriter {
       return { line: raw, changedBy: [] };
     }
 
-    const { line, changedBy } = this.#build(raw);
+    const { line, changedBy } =
+      unlessOutOfTime(this.#clock, () => buildOutput(raw, this.#stages)) ?? this.#withoutTeams(raw);
     return { line, changedBy: changedBy.map((transform) => this.#owners.get(transform)!) };
-  }
-
-  #build(raw: Line): Output {
-    try {
-      return withAllowance(this.#clock, () => buildOutput(raw, this.#stages));
-    } catch (error) {
-      if (!(error instanceof OutOfTime)) {
-        throw error;
-      }
-
-      this.#damage.overTime++;
-      return this.#withoutTeams(raw);
-    }
   }
 
   /** Any of a team's transforms may be there to hide something, so text that they did not finish must not leave. */
   #withoutTeams(raw: Line): Output {
+    this.#damage.overTime++;
+
     const mayHide = this.#stages.some(
       ({ clusterWide, dryRun, transforms }) => !clusterWide && !dryRun && transforms.length > 0,
     );

@@ -2,10 +2,11 @@
 import type { Severity } from '../../crds/names.ts';
 import { bytes } from '../kernel/kernel.ts';
 import { JSON_OBJECT } from '../kernel/layout.ts';
+import type { CheckWriter } from '../kernel/checks.ts';
 import { PathTrie } from '../kernel/path-trie.ts';
 import { severityInBytes } from '../level-words.ts';
 import type { Source } from '../line.ts';
-import type { Condition, Term } from '../match/condition.ts';
+import type { Condition, Term, ValueName } from '../match/condition.ts';
 import { holds, passes } from '../match/evaluate.ts';
 import { ownTime, TIMESTAMP_NAMES } from '../match/timestamp.ts';
 import { sourceValue, valueOf, type Name } from '../names.ts';
@@ -50,11 +51,21 @@ function junction(parts: Test[], decisive: boolean): Test {
 
 export class Specialiser {
   readonly paths = new PathTrie();
+  readonly #checks: CheckWriter;
   /** Apart, so that a team's patterns cannot slow or spoil the cluster's. */
   readonly #sets = { cluster: new SharedSet(), team: new SharedSet() };
   readonly #spans = new Map<string, number | undefined>();
   /** Undefined until something asks for severity, and empty when the trie had no room for its fields. */
   #severitySpans: number[] | undefined;
+
+  constructor(checks: CheckWriter) {
+    this.#checks = checks;
+  }
+
+  /** Where the kernel notes the value that a name stands for, if it can. */
+  spanOf(name: ValueName, parser: Parser | undefined): number | undefined {
+    return 'path' in name && !parser ? this.#span(name.path) : undefined;
+  }
 
   test(condition: Condition, setting: Setting): Test {
     if ('parts' in condition) {
@@ -133,8 +144,8 @@ export class Specialiser {
       return (cursor) => (cursor.hasPlainFields ? (cursor.flags & JSON_OBJECT ? forJson : forText) : slow(cursor));
     }
 
-    const span = 'path' in name ? this.#span(name.path) : undefined;
-    const fast = span === undefined ? slow : spanTest(test, span);
+    const span = this.spanOf(name, parser);
+    const fast = span === undefined ? slow : spanTest(test, span, this.#checks.value(test, span));
     return (cursor) => (cursor.hasPlainFields ? (cursor.flags & JSON_OBJECT) !== 0 && fast(cursor) : slow(cursor));
   }
 

@@ -1,10 +1,11 @@
 // How requests get to one origin: directly or through a proxy, and only to addresses that the guard allows.
-import { Agent, type ClientRequest, request, type RequestOptions } from 'node:http';
+import type { Agent, ClientRequest, RequestOptions } from 'node:http';
 import { isIP, type LookupFunction } from 'node:net';
 import type { TlsSettings } from '../../crds/destinations/connection.ts';
 import type { AddressGuard, DestinationContext } from '../sinks/destination.ts';
 import { hostOf } from './address.ts';
 import { settingError } from './errors.ts';
+import { http } from './node-http.ts';
 
 export interface Route {
   agent: Agent;
@@ -40,7 +41,7 @@ async function proxyFor(url: URL): Promise<string | undefined> {
 
 async function createAgent(secure: boolean, proxy: string | undefined, tunnel: boolean): Promise<Agent> {
   if (!proxy) {
-    return secure ? new (await import('node:https')).Agent(KEEP_ALIVE) : new Agent(KEEP_ALIVE);
+    return secure ? new (await import('node:https')).Agent(KEEP_ALIVE) : new http.Agent(KEEP_ALIVE);
   }
 
   return secure || tunnel
@@ -61,7 +62,7 @@ export async function openRoute(context: DestinationContext, url: URL, tls: TlsS
   // A proxy that resolved the name again could get another answer, so it is given the address that was checked.
   const pinned = guard.restricted && (proxy ? !guard.trusts(host) : isIP(host) !== 0);
   const secureOptions = secure && (await import('./tls.ts')).tlsOptions(context, tls, host);
-  const send = secure ? (await import('node:https')).request : request;
+  const send = secure ? (await import('node:https')).request : http.request;
   const agent = await createAgent(secure, proxy, pinned);
 
   const fixed: RequestOptions = {

@@ -194,3 +194,31 @@ export const policies = some(
     rules: rules.map((one, at) => ({ ...one, name: `r${at}` })),
   })),
 );
+
+const plainTerm = fc.oneof(
+  term('phrase', { text: phrase }),
+  term('exists', { path }),
+  term('equals', { path, text: phrase }),
+  term('number', { path, operator: fc.constantFrom('>', '<=', ''), limit: fc.constantFrom(...NUMBERS) }),
+);
+const plainPart = fc.oneof({ weight: 3, arbitrary: plainTerm }, term('not', { part: plainTerm }));
+const plainRule = fc.record({
+  match: fc.oneof(
+    fc.record({ contains: some(phrase, 1, 3) }),
+    fc.record({
+      tree: fc.oneof(
+        plainTerm,
+        term('and', { parts: some(plainPart, 2, 3) }),
+        term('or', { parts: some(plainPart, 2, 3) }),
+      ),
+    }),
+  ),
+  action: fc.constantFrom('Keep', 'Drop', 'Drop'),
+});
+
+/** One that the kernel can decide by itself. */
+export const plainPolicy = some(plainRule, 1, 10).map((rules) => ({
+  name: 'p',
+  dryRun: false,
+  rules: rules.map((one, at) => ({ ...one, name: `r${at}` })),
+}));

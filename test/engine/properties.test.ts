@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import RE2 from 're2';
 import { expect, test } from 'vitest';
 import { Line } from '../../engine/line.ts';
-import { requirementsOfRegex } from '../../engine/match/regex-literals.ts';
+import { requirementsOfRegex, spellingsOfRegex } from '../../engine/match/regex-literals.ts';
 import { decodeRecord, renderRecord } from '../../engine/record.ts';
 import * as any from './arbitraries.ts';
 import { decide, fieldsOf } from './oracle.ts';
@@ -51,6 +51,10 @@ function countsOf(rig) {
   return Object.fromEntries(all.filter(([, count]) => count > 0));
 }
 
+const foldAscii = (text) => text.replace(/[A-Z\u212a]/g, (letter) => letter.toLowerCase()).replaceAll('\u017f', 's');
+const holdsLiteral = (line, { text, ignoreCase }) =>
+  ignoreCase ? foldAscii(line).includes(foldAscii(text)) : line.includes(text);
+
 test('the engine agrees with the plain evaluator on random policies and lines', () => {
   let matched = 0;
 
@@ -73,23 +77,78 @@ test('the engine agrees with the plain evaluator on random policies and lines', 
   expect(matched).toBeGreaterThan(1000);
 });
 
+test('lines that the kernel settles by itself are counted and sent like those that TypeScript decides', () => {
+  let dropped = 0;
+
+  fc.assert(
+    fc.property(any.plainPolicy, many(any.line, 60), (plain, lines) => {
+      const [fast, slow] = [false, true].map((listen) =>
+        new Rig([policy('p', specOf(plain))], { sinks: SINKS, listen }).lines(...lines),
+      );
+      const counts = {};
+      lines.forEach((line) => decide([plain], line, counts));
+      dropped += fast.counts('p').dropped;
+
+      expect(countsOf(fast)).toEqual(counts);
+      expect(fast.counts('p')).toEqual(slow.counts('p'));
+      expect(fast.raw).toEqual(slow.raw);
+    }),
+    runs(300),
+  );
+  expect(dropped).toBeGreaterThan(1000);
+});
+
+test('a regex that is only a choice of texts matches exactly the lines that hold one', () => {
+  let checked = 0;
+
+  fc.assert(
+    fc.property(any.regex.source, any.regex.flags, many(any.line, 30), (body, flags, lines) => {
+      const source = flags ? `(?${flags})${body}` : body;
+      const spellings = spellingsOfRegex(source);
+      const regex = new RE2(source, 'u');
+
+      for (const line of spellings ? lines : []) {
+        checked += Number(regex.test(line));
+        expect(spellings.some((literal) => holdsLiteral(line, literal))).toBe(regex.test(line));
+      }
+    }),
+    runs(1500),
+  );
+  expect(checked).toBeGreaterThan(100);
+});
+
+test('a number is compared with the ends of a range exactly', () => {
+  const decimal = fc.stringMatching(/^(0|9{1,16}|[1-9][09]{0,14})(\.[019]{1,13})?$/);
+  const scaled = (text) => BigInt(text.split('.')[0] + (text.split('.')[1] ?? '').padEnd(13, '0'));
+  const comparisons = { '>': (a, b) => a > b, '>=': (a, b) => a >= b, '<': (a, b) => a < b, '<=': (a, b) => a <= b };
+
+  fc.assert(
+    fc.property(decimal, many(decimal, 20), fc.constantFrom(...Object.keys(comparisons)), (limit, others, operator) => {
+      const values = [limit, `${limit}0`.replace(/^00/, '0'), `${limit}1`.replace(/^01/, '1'), ...others].filter(
+        (text) => !/\.\d{14}/.test(text),
+      );
+      const rules = [{ name: 'r', action: 'Drop', match: { query: `NOT n:${operator}${limit}` } }];
+      const lines = values.map((value) => `{"n":${value}}`);
+
+      expect(new Rig([policy('p', { rules })]).lines(...lines).raw.main ?? []).toEqual(
+        lines.filter((_, index) => comparisons[operator](scaled(values[index]), scaled(limit))).map(recordOf),
+      );
+    }),
+    runs(300),
+  );
+});
+
 test('a line that a regex matches holds one literal of each of its requirements', () => {
   let checked = 0;
 
   fc.assert(
     fc.property(any.regex.source, many(any.line, 30), (source, lines) => {
       const regex = new RE2(source, 'u');
-      const foldAscii = (text) =>
-        text.replace(/[A-Z\u212a]/g, (letter) => letter.toLowerCase()).replaceAll('\u017f', 's');
 
       for (const line of lines.filter((text) => regex.test(text))) {
         for (const literals of requirementsOfRegex(source, false)) {
           checked++;
-          expect(
-            literals.some(({ text, ignoreCase }) =>
-              ignoreCase ? foldAscii(line).includes(foldAscii(text)) : line.includes(text),
-            ),
-          ).toBe(true);
+          expect(literals.some((literal) => holdsLiteral(line, literal))).toBe(true);
         }
       }
     }),

@@ -1,7 +1,8 @@
 // The kernel: all the work that touches every byte. It allocates nothing, and its rules reach it as tables.
 import { prepareVectors } from './vectors';
 
-export { inspect } from './inspect';
+export { checkValue } from './checks';
+export { inspect, sift } from './inspect';
 export { writeRecords, written } from './records';
 export { splitCri, splitPlain, splitEnd } from './split';
 export { checkText, findByte } from './text';

@@ -1,42 +1,71 @@
-// Looks at one line, and lists the steps that could match it.
+// Looks at lines, and lists the steps that match them or might.
 import {
   CANDIDATES,
   FOLDS_TO_ASCII,
   HEADER_STEP_SETS,
   HEADER_STEP_WORDS,
+  HEADER_STEPS,
   HIDDEN_VALUES,
+  NO,
+  NO_STEP,
   PROGRAM,
+  ROW_CANDIDATES,
   ROW_END,
   ROW_FLAGS,
   ROW_START,
+  ROW_STEP,
   ROW_WORDS,
   ROWS,
+  SETTLES,
   STEP_SET,
   TRUNCATED,
+  UNSPLICEABLE,
+  YES,
 } from '../layout';
 import { setWord, word } from './bytes';
+import { beginLine, follow } from './checks';
 import { scanJson } from './json';
 import { findLiterals } from './literals';
 
-/** Writes the steps that are in the given set or were found by a literal, in order, and clears the found ones. */
-function listSteps(given: i32, words: i32): i32 {
+/** Whether the last of the listed steps is sure to settle the line, if it is reached. */
+let endsSettled = false;
+
+/** Lists, in order, the steps that are always tried or were found by a literal, less those that their checks rule out. */
+function listSteps(start: i32, end: i32, flags: i32): i32 {
+  const words = word(PROGRAM, HEADER_STEP_WORDS);
+  const set = flags & FOLDS_TO_ASCII ? 2 : flags & HIDDEN_VALUES ? 1 : 0;
+  const given = word(PROGRAM, HEADER_STEP_SETS) + set * words * 8;
   let count = 0;
+
+  beginLine();
+  endsSettled = false;
 
   for (let index = 0; index < words; index++) {
     const found = STEP_SET + (index << 3);
     let steps = load<u64>(found) | load<u64>(given + (index << 3));
     store<u64>(found, 0);
 
-    for (; steps; steps &= steps - 1) {
-      setWord(CANDIDATES, count++, (index << 6) + i32(ctz(steps)));
+    for (; steps && !endsSettled; steps &= steps - 1) {
+      const step = (index << 6) + i32(ctz(steps));
+      const first = word(word(PROGRAM, HEADER_STEPS), step);
+      const answer = inline.always(follow(first & ~SETTLES, start, end, flags));
+
+      if (answer !== NO) {
+        setWord(CANDIDATES, count++, (step << 1) | i32(answer === YES));
+        endsSettled = answer === YES && (first & SETTLES) !== 0;
+      }
     }
   }
   return count;
 }
 
-/** Adds the JSON flags to the row, fills the spans and the candidates, and returns how many candidates there are. */
-export function inspect(rowIndex: i32): i32 {
-  const row = ROWS + rowIndex * ROW_WORDS * 4;
+function rowAt(index: i32): i32 {
+  return ROWS + index * ROW_WORDS * 4;
+}
+
+/** Adds the JSON flags to the row, and fills the spans and the candidates. */
+export function inspect(index: i32): void {
+  const row = rowAt(index);
   const start = word(row, ROW_START);
   const end = word(row, ROW_END);
 
@@ -47,8 +76,19 @@ export function inspect(rowIndex: i32): i32 {
   }
 
   findLiterals(start, end);
+  setWord(row, ROW_CANDIDATES, listSteps(start, end, flags));
+}
 
-  const words = word(PROGRAM, HEADER_STEP_WORDS);
-  const set = flags & FOLDS_TO_ASCII ? 2 : flags & HIDDEN_VALUES ? 1 : 0;
-  return listSteps(word(PROGRAM, HEADER_STEP_SETS) + set * words * 8, words);
+/** Inspects rows for as long as that settles them. Returns the first that it does not, or else `count`. */
+export function sift(first: i32, count: i32): i32 {
+  for (let index = first; index < count; index++) {
+    const row = rowAt(index);
+    inspect(index);
+
+    if (word(row, ROW_CANDIDATES) > i32(endsSettled) || word(row, ROW_FLAGS) & UNSPLICEABLE) {
+      return index;
+    }
+    setWord(row, ROW_STEP, endsSettled ? word(CANDIDATES, 0) >> 1 : NO_STEP);
+  }
+  return count;
 }

@@ -1,0 +1,134 @@
+// Writes conditions as the checks that assembly/checks.ts follows. Whatever has no check is left to TypeScript.
+import type { Condition, ValueName, ValueTest } from '../match/condition.ts';
+import type { Bound, NumberRange } from '../match/numbers.ts';
+import { spellingsOfRegex, type Literal } from '../match/regex-literals.ts';
+import type { ImageBuilder } from './image.ts';
+import * as layout from './layout.ts';
+import { maskedText, VECTOR_BYTES } from './masked-text.ts';
+
+const { ASK, NO, YES } = layout;
+
+/** Past these, one pass of RE2 is the cheaper way to search. */
+const MAX_SPELLINGS = 8;
+const MAX_TEXT_BYTES = 64;
+/** The other tables need the rest of the program's room. */
+const MAX_IMAGE_BYTES = 2 * 1024 * 1024;
+
+/** Where to go on to: the address of a check, or an answer. */
+interface Ways {
+  ifYes: number;
+  ifNo: number;
+}
+
+const ANSWERS: Ways = { ifYes: YES, ifNo: NO };
+
+/** The index of a value's span among the kernel's words, if it has one. */
+type SpanFinder = (name: ValueName) => number | undefined;
+
+function isSearchable({ text }: Literal): boolean {
+  return text !== '' && Buffer.byteLength(text) <= MAX_TEXT_BYTES;
+}
+
+function textCheck(literal: Literal): Buffer {
+  const { value, mask } = maskedText(literal);
+  const check = Buffer.alloc(layout.CHECK_TEXT + 2 * VECTOR_BYTES * Math.ceil(value.length / VECTOR_BYTES));
+
+  check.writeInt32LE(value.length, layout.CHECK_LENGTH);
+  for (let at = 0; at < value.length; at += VECTOR_BYTES) {
+    check.set(value.subarray(at, at + VECTOR_BYTES), layout.CHECK_TEXT + 2 * at);
+    check.set(mask.subarray(at, at + VECTOR_BYTES), layout.CHECK_TEXT + 2 * at + VECTOR_BYTES);
+  }
+  return check;
+}
+
+/** The kernel reads only short decimals, so an end that is left out can be moved by less than any two of them differ. */
+function inclusiveEnd(limit: Bound | undefined, inward: 1 | -1): number {
+  if (!limit) {
+    return -inward * Infinity;
+  }
+
+  const nudge = Math.max(Math.abs(limit.value) * Number.EPSILON, Number.MIN_VALUE);
+  return limit.inclusive ? limit.value : limit.value + inward * nudge;
+}
+
+function rangeCheck({ low, high }: NumberRange): Buffer | undefined {
+  if ([low, high].some((limit) => limit && (limit.text.length > layout.EXACT_DIGITS || /e/i.test(limit.text)))) {
+    return undefined;
+  }
+
+  const check = Buffer.alloc(layout.CHECK_TEXT);
+  check.writeDoubleLE(inclusiveEnd(low, 1), layout.CHECK_LOW);
+  check.writeDoubleLE(inclusiveEnd(high, -1), layout.CHECK_HIGH);
+  return check;
+}
+
+function valueCheck(test: ValueTest): [kind: number, check: Buffer | undefined] | undefined {
+  switch (test.kind) {
+    case 'exists':
+      return [layout.EXISTS, Buffer.alloc(layout.CHECK_TEXT)];
+    case 'range':
+      return [layout.IN_RANGE, rangeCheck(test.range)];
+    case 'equals':
+      return /^[\0-\x7f]*$/.test(test.text)
+        ? [layout.EQUALS, textCheck({ text: test.text, ignoreCase: true })]
+        : undefined;
+    default:
+      return undefined;
+  }
+}
+
+export class CheckWriter {
+  readonly #image: ImageBuilder;
+
+  constructor(image: ImageBuilder) {
+    this.#image = image;
+  }
+
+  /** The condition's first check, or an answer. */
+  condition(condition: Condition, spanOf: SpanFinder, ways = ANSWERS): number {
+    switch (condition.type) {
+      case 'and':
+        return condition.parts.reduceRight(
+          (ifYes, part) => this.condition(part, spanOf, { ...ways, ifYes }),
+          ways.ifYes,
+        );
+      case 'or':
+        return condition.parts.reduceRight((ifNo, part) => this.condition(part, spanOf, { ...ways, ifNo }), ways.ifNo);
+      case 'not':
+        return this.condition(condition.part, spanOf, { ifYes: ways.ifNo, ifNo: ways.ifYes });
+      case 'text':
+        return this.#text(spellingsOfRegex(condition.pattern.source), ways);
+      case 'value':
+        return this.value(condition.test, spanOf(condition.name), ways);
+      default:
+        return ASK;
+    }
+  }
+
+  value(test: ValueTest, span: number | undefined, ways = ANSWERS): number {
+    const [kind, check] = valueCheck(test) ?? [];
+    if (span === undefined || kind === undefined || !check) {
+      return ASK;
+    }
+
+    check.writeInt32LE(span * 4, layout.CHECK_SPAN);
+    return this.#add(kind, check, ways);
+  }
+
+  #text(spellings: Literal[] | undefined, { ifYes, ifNo }: Ways): number {
+    if (!spellings?.every(isSearchable) || spellings.length > MAX_SPELLINGS) {
+      return ASK;
+    }
+    return spellings.reduceRight(
+      (next, literal) => this.#add(layout.CONTAINS, textCheck(literal), { ifYes, ifNo: next }),
+      ifNo,
+    );
+  }
+
+  #add(kind: number, check: Buffer, { ifYes, ifNo }: Ways): number {
+    check.writeInt32LE(kind, layout.CHECK_KIND);
+    check.writeInt32LE(ifYes, layout.CHECK_IF_YES);
+    check.writeInt32LE(ifNo, layout.CHECK_IF_NO);
+    return this.#image.length + check.length > MAX_IMAGE_BYTES ? ASK : this.#image.append(check);
+  }
+}
