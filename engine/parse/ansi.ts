@@ -1,8 +1,7 @@
 // Removes terminal escape sequences (ECMA-48).
+import { BACKSLASH, ESCAPE } from '../characters.ts';
 
-const ESCAPE = 0x1b;
 const BELL = 0x07;
-const BACKSLASH = 0x5c;
 const CONTROL_SEQUENCE = 0x5b;
 
 /** After the escape, these open a string that runs to a terminator: titles, links and device controls. */
@@ -10,8 +9,7 @@ const STRING_OPENERS = new Set(Buffer.from(']PX^_'));
 
 /** Gives the same bytes when there is nothing to remove, and never changes them. */
 export function stripAnsi(bytes: Uint8Array): Uint8Array {
-  const first = bytes.indexOf(ESCAPE);
-  if (first < 0) {
+  if (!bytes.includes(ESCAPE)) {
     return bytes;
   }
 

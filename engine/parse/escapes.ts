@@ -1,10 +1,8 @@
 // Backslash escapes as JSON writes them, read so that a place in the text can be traced back to the escaped form.
+import { BACKSLASH, QUOTE } from '../characters.ts';
 
-const ESCAPE = /\\(?:u([0-9a-fA-F]{4})|["\\/bfnrt])/g;
+const ESCAPE_SEQUENCE = /\\(?:u([0-9a-fA-F]{4})|["\\/bfnrt])/g;
 const CONTROLS: Record<string, string> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t' };
-
-const BACKSLASH = 0x5c;
-const QUOTE = 0x22;
 
 /** Anything that is not an escape stays as it is, so this reads text that was cut or never was JSON. */
 export function unescape(raw: string): string {
@@ -12,7 +10,7 @@ export function unescape(raw: string): string {
     return raw;
   }
 
-  return raw.replace(ESCAPE, (escape, hex: string | undefined) =>
+  return raw.replace(ESCAPE_SEQUENCE, (escape, hex: string | undefined) =>
     hex ? String.fromCharCode(parseInt(hex, 16)) : (CONTROLS[escape[1]!] ?? escape[1]!),
   );
 }
@@ -27,7 +25,7 @@ export function rawOffsets(raw: string): Uint32Array {
   let count = 0;
   let at = 0;
 
-  for (const { index, 0: found } of raw.matchAll(ESCAPE)) {
+  for (const { index, 0: found } of raw.matchAll(ESCAPE_SEQUENCE)) {
     while (at <= index) {
       offsets[count++] = at++;
     }

@@ -1,11 +1,8 @@
 // What a line of a stack trace looks like, told from its first bytes without making a string.
+import { COLON, DOT, SPACE, TAB } from '../characters.ts';
 
-const SPACE = 0x20;
-const TAB = 0x09;
-const DOT = 0x2e;
-const COLON = 0x3a;
-const OPENING = 0x28;
-const CLOSING = 0x29;
+const OPEN_PARENTHESIS = 0x28;
+const CLOSE_PARENTHESIS = 0x29;
 
 export const ascii = (text: string): Uint8Array => Uint8Array.from(Buffer.from(text));
 
@@ -72,10 +69,10 @@ export function isThrowable(bytes: Uint8Array, start: number, end: number): bool
 /** `main.(*Server).run(0xc000010000, {0x1, 0x2})`. */
 export function isGoCall(bytes: Uint8Array, start: number, end: number): boolean {
   let at = start;
-  while (at < end && bytes[at] !== SPACE && bytes[at] !== OPENING) {
+  while (at < end && bytes[at] !== SPACE && bytes[at] !== OPEN_PARENTHESIS) {
     at++;
   }
-  return at > start && at < end && bytes[at] === OPENING && bytes[end - 1] === CLOSING;
+  return at > start && at < end && bytes[at] === OPEN_PARENTHESIS && bytes[end - 1] === CLOSE_PARENTHESIS;
 }
 
 /** The first level word near the line's start is below a warning. */

@@ -1,6 +1,7 @@
 // Decides which lines continue an event. The engine does the joining.
 import type { Multiline } from '../../crds/parse.ts';
 import { atPath } from '../../crds/problem.ts';
+import { CLOSE_BRACE, OPEN_BRACE, RETURN } from '../characters.ts';
 import { compileRegex } from '../regex.ts';
 import {
   ascii,
@@ -36,9 +37,6 @@ const State = {
 } as const;
 
 const NOT_A_TRACE = -1;
-const OPENING_BRACE = 0x7b;
-const CLOSING_BRACE = 0x7d;
-const CARRIAGE_RETURN = 0x0d;
 
 const AT = ascii('at ');
 const CAUSED_BY = ascii('Caused by: ');
@@ -75,7 +73,7 @@ const java: Preset = (state, bytes, start, text, end) => {
 };
 
 const node: Preset = (state, bytes, start, text, end) => {
-  const closesProperties = state === State.Frames && end - start === 1 && bytes[start] === CLOSING_BRACE;
+  const closesProperties = state === State.Frames && end - start === 1 && bytes[start] === CLOSE_BRACE;
   return closesProperties ? continues(State.Frames) : frames(state, bytes, start, text, end);
 };
 
@@ -127,8 +125,8 @@ const isDigit = (byte: number): boolean => byte >= 0x30 && byte <= 0x39;
 function presetJoiner(presets: Preset[]): LineJoiner {
   return {
     next(state, bytes, start, lineEnd) {
-      const end = lineEnd > start && bytes[lineEnd - 1] === CARRIAGE_RETURN ? lineEnd - 1 : lineEnd;
-      if (end > start && bytes[start] === OPENING_BRACE && bytes[end - 1] === CLOSING_BRACE) {
+      const end = lineEnd > start && bytes[lineEnd - 1] === RETURN ? lineEnd - 1 : lineEnd;
+      if (end > start && bytes[start] === OPEN_BRACE && bytes[end - 1] === CLOSE_BRACE) {
         return starts(State.Closed);
       }
 

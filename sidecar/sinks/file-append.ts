@@ -2,13 +2,13 @@
 import { constants, existsSync } from 'node:fs';
 import { type FileHandle, lstat, mkdir, open, realpath, rename } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { NEWLINE } from '../../engine/characters.ts';
 import { settingError } from '../net/errors.ts';
 import { isWithin } from './file-path.ts';
 
 /** What rotation adds to a name. Sorted by name, rotated files are in the order that they were written. */
 export const ROTATED_SUFFIX = /\.\d{8}T\d{9}Z$/;
 
-const NEWLINE = 0x0a;
 const FLAGS = constants.O_RDWR | constants.O_APPEND | constants.O_CREAT | constants.O_NOFOLLOW;
 
 let lastRotation = 0;

@@ -2,8 +2,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { S3Spec } from '../../crds/destinations/s3.ts';
 import { parseDuration } from '../../crds/units.ts';
+import { NEWLINE } from '../../engine/characters.ts';
 import { compileTemplate } from '../../engine/template.ts';
-import { NEWLINE } from '../delivery/frame.ts';
 import { batchDigest } from './batch-digest.ts';
 import { type Batch, DeliveryError } from './destination.ts';
 import { splitTimeFormats } from './file-path.ts';

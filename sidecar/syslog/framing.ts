@@ -1,4 +1,5 @@
 // Finds the messages in what a sender writes: RFC 6587's two framings on a stream, and datagrams.
+import { NEWLINE, OPEN_BRACE, RETURN } from '../../engine/characters.ts';
 
 /** A longer message is cut and marked. With the cap on connections, this bounds the memory for unfinished ones. */
 export const MAX_MESSAGE_BYTES = 128 * 1024;
@@ -9,8 +10,7 @@ export interface Framed {
 }
 
 const NUL = 0;
-const NEWLINE = 0x0a;
-const LINE_ENDS = [NUL, NEWLINE, 0x0d];
+const LINE_ENDS = [NUL, NEWLINE, RETURN];
 
 /** A plain line may start with a number too, so a count must be followed by what only a message starts with. */
 const COUNTS = {
@@ -146,7 +146,7 @@ const JSON_LINE = /^\{.*\}\r?$/s;
 /** A datagram is one message, line breaks and all, unless each of its lines is a JSON object. */
 export function frameDatagram(datagram: Buffer): Framed[] {
   const bytes = withoutLineEnd(datagram);
-  const lines = bytes[0] === '{'.charCodeAt(0) ? bytes.toString('latin1').split('\n') : [];
+  const lines = bytes[0] === OPEN_BRACE ? bytes.toString('latin1').split('\n') : [];
 
   if (lines.length > 1 && lines.every((line) => JSON_LINE.test(line))) {
     return lines.map((line) => ({ bytes: withoutLineEnd(Buffer.from(line, 'latin1')), truncated: false }));
