@@ -3,7 +3,7 @@ import type { Findings } from '../crds/problem.ts';
 import type { SinkSpec, SinkType } from '../crds/sink.ts';
 import { parseDuration, parseSize } from '../crds/units.ts';
 import { facilityCode, isIndexName, isTopicName, syslogSeverity } from './destination-names.ts';
-import { compileTemplate } from './template.ts';
+import { compileTemplate, PLACEHOLDERS } from './template.ts';
 
 type Settings<T extends SinkType> = NonNullable<SinkSpec[T]>;
 
@@ -47,8 +47,7 @@ const constantOf = (text: string | undefined): string | undefined => text && com
 
 /** The text with a harmless letter for each placeholder, so that what stands around them can be checked. */
 function outlineOf(text: string): string {
-  const placeholders = /\{\{(?!\{)(?:"(?:[^"\\]|\\.)*"|[^"}])*\}\}/g;
-  return text.replace(placeholders, (each) => compileTemplate(each).constant ?? 'x');
+  return text.replace(PLACEHOLDERS, (each) => compileTemplate(each).constant ?? 'x');
 }
 
 function checkTransport(settings: Record<string, unknown>, check: Checker): void {

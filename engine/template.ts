@@ -33,6 +33,9 @@ interface Placeholder {
 const OPENING = /\{\{(?!\{)/g;
 const TOKEN = /\s*(\}\}|\||"(?:[^"\\]|\\.)*"|[^\s|"{}]+)/y;
 
+/** Each whole placeholder of a template that is known to compile. */
+export const PLACEHOLDERS = /\{\{(?!\{)(?:"(?:[^"\\]|\\.)*"|[^"}])*\}\}/g;
+
 const unchanged: Escape = (value) => value;
 const isQuoted = (token: string | undefined): token is `"${string}` => token?.startsWith('"') ?? false;
 

@@ -11,7 +11,7 @@ import { regexesOf, warningsOf } from './warnings.ts';
 /** RE2 keeps a program for each direction, of eight bytes an instruction. */
 const BYTES_PER_INSTRUCTION = 16;
 
-function misplacedFields(
+function fieldErrors(
   { tier, selector, sessions, rules = [], tests = [] }: PolicySpec,
   clusterWide: boolean,
 ): Problem[] {
@@ -72,7 +72,7 @@ function failedTests(spec: PolicySpec, placement: Placement): Problem[] {
 }
 
 export function validatePolicy(spec: PolicySpec, placement: Placement): Findings & { patternBytes: number } {
-  const errors = misplacedFields(spec, placement.clusterWide);
+  const errors = fieldErrors(spec, placement.clusterWide);
   let patternBytes = 0;
 
   try {

@@ -69,3 +69,7 @@ export function networkError(error: unknown, where: string): DeliveryError {
 export function settingError(message: string): DeliveryError {
   return new DeliveryError('hold', 'InvalidSetting', message);
 }
+
+export function badReply(from: string, protocol: string): DeliveryError {
+  return new DeliveryError('hold', 'BadReply', `${from}: its reply is not ${protocol}; check the port, and TLS`);
+}

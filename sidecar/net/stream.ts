@@ -103,7 +103,7 @@ export class StreamConnection {
   }
 }
 
-export function writeTo(socket: Socket, bytes: Uint8Array | string): Promise<void> {
+function writeTo(socket: Socket, bytes: Uint8Array | string): Promise<void> {
   return new Promise((resolve, reject) => socket.write(bytes, (error) => (error ? reject(error) : resolve())));
 }
 

@@ -6,7 +6,7 @@ import type { SecretValue } from '../../crds/fields.ts';
 import type { DestinationContext } from '../sinks/destination.ts';
 import { settingError } from './errors.ts';
 
-export interface TlsMaterial {
+interface TlsMaterial {
   ca?: string;
   cert?: string;
   key?: string;
@@ -39,18 +39,19 @@ function readMaterial(context: DestinationContext, settings: TlsSettings): TlsMa
   return material;
 }
 
-/** Options for `tls.connect`. With `host`, the certificate is checked against it even when connecting by address. */
-export function tlsOptions(context: DestinationContext, settings: TlsSettings = {}, host?: string): ConnectionOptions {
-  const name = settings.serverName ?? host;
-  const options: ConnectionOptions = {
-    ...readMaterial(context, settings),
-    rejectUnauthorized: !settings.insecureSkipVerify,
-  };
+/** Options for `tls.connect`. The certificate is checked against `host` even when connecting by address. */
+export function tlsOptions(
+  context: DestinationContext,
+  settings: TlsSettings | undefined,
+  host: string,
+): ConnectionOptions {
+  const name = settings?.serverName ?? host;
 
-  if (name !== undefined) {
-    options.checkServerIdentity = (_connectedTo, certificate) => checkServerIdentity(name, certificate);
+  return {
+    ...readMaterial(context, settings ?? {}),
+    rejectUnauthorized: !settings?.insecureSkipVerify,
+    checkServerIdentity: (_connectedTo, certificate) => checkServerIdentity(name, certificate),
     // An address may not be sent as a server name.
-    options.servername = isIP(name) ? '' : name;
-  }
-  return options;
+    servername: isIP(name) ? '' : name,
+  };
 }

@@ -17,12 +17,12 @@ const defuse = (text: string): string => text.replace(/[@<\]]|[*_~`|](?=\S)(?<![
 
 function typeOf(notices: Notice[]): string {
   const ranks = notices.map(({ severity = 'info' }) => SEVERITIES.indexOf(severity));
-  const worst = SEVERITIES[Math.max(...ranks)];
+  const worst = Math.max(...ranks);
 
-  if (Math.max(...ranks) >= SEVERITIES.indexOf('error')) {
+  if (worst >= SEVERITIES.indexOf('error')) {
     return 'failure';
   }
-  return worst === 'warning' || notices.some(({ isAlert }) => isAlert) ? 'warning' : 'info';
+  return SEVERITIES[worst] === 'warning' || notices.some(({ isAlert }) => isAlert) ? 'warning' : 'info';
 }
 
 function compose(notices: Notice[]): { title: string; body: string } {

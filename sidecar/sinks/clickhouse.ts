@@ -1,13 +1,13 @@
 // ClickHouse can fail after it has sent a 200, so only an empty reply means that the rows are stored.
 import type { ClickhouseSpec } from '../../crds/destinations/clickhouse.ts';
 import type { Line } from '../../engine/line.ts';
+import { badReply } from '../net/errors.ts';
 import { HttpClient } from '../net/http-client.ts';
 import { type Reply, statusError, succeeded } from '../net/http-status.ts';
 import { batchDigest } from './batch-digest.ts';
 import { DeliveryError, type Destination, type DestinationContext, type NextStep } from './destination.ts';
 import { utcText } from './instant.ts';
 import { compileValue, type LineValue } from './line-values.ts';
-import { badReply } from './reply-reader.ts';
 
 const UNKNOWN_SETTING = 115;
 

@@ -59,8 +59,9 @@ export function open(context: DestinationContext): Destination {
         return { waitMs: pauseAfter(reply) };
       }
 
-      gone = GONE.includes(reply.status) ? faultOf(reply) : undefined;
-      throw faultOf(reply);
+      const fault = faultOf(reply);
+      gone = GONE.includes(reply.status) ? fault : undefined;
+      throw fault;
     },
 
     close: () => client.close(),

@@ -4,6 +4,7 @@ import { NOT_IN_INDEX_NAME } from '../../engine/destination-names.ts';
 import type { Line } from '../../engine/line.ts';
 import { renderMembers } from '../../engine/record.ts';
 import { compileTemplate, type Template } from '../../engine/template.ts';
+import { badReply } from '../net/errors.ts';
 import { credential, HttpClient } from '../net/http-client.ts';
 import { expectSuccess, jsonOf } from '../net/http-status.ts';
 import { batchDigest } from './batch-digest.ts';
@@ -11,7 +12,6 @@ import { type Batch, DeliveryError, type Destination, type DestinationContext, t
 import { endpointOf } from './endpoint.ts';
 import { utcText } from './instant.ts';
 import { Outcomes } from './outcomes.ts';
-import { badReply } from './reply-reader.ts';
 import { firstBytes } from './shorten.ts';
 
 interface Item {

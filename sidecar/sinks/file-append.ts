@@ -24,7 +24,9 @@ function rotatedName(path: string): string {
 async function makeFolder(folder: string, fence: string): Promise<void> {
   const exists = await lstat(folder).then(Boolean, () => false);
   if (!exists) {
-    await (folder === fence ? undefined : makeFolder(dirname(folder), fence));
+    if (folder !== fence) {
+      await makeFolder(dirname(folder), fence);
+    }
     await mkdir(folder, { recursive: true, mode: 0o750 });
   } else if (!isWithin(await realpath(fence), await realpath(folder))) {
     throw settingError(`a symbolic link leads out of ${fence}`);
@@ -47,7 +49,9 @@ async function fill(file: FileHandle, lines: Buffer, maxBytes: number): Promise<
   const length = fitting || (size === 0 ? lines.indexOf(NEWLINE) + 1 : 0);
 
   try {
-    await (size > 0 ? endLastLine(file, size) : undefined);
+    if (size > 0) {
+      await endLastLine(file, size);
+    }
     await file.appendFile(lines.subarray(0, length));
     await file.datasync();
   } catch (error) {

@@ -39,7 +39,9 @@ async function removeWithin(folder: string, globs: string[], cutOff: number): Pr
 async function removeIfOlder(path: string, cutOff: number): Promise<boolean> {
   try {
     const expired = (await lstat(path)).mtimeMs < cutOff;
-    await (expired ? unlink(path) : undefined);
+    if (expired) {
+      await unlink(path);
+    }
     return expired;
   } catch {
     // Someone else removed it, or it is not ours to remove.

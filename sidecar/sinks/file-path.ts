@@ -2,11 +2,10 @@
 import { createHash } from 'node:crypto';
 import { isAbsolute, join, relative, resolve, sep } from 'node:path';
 import type { Line } from '../../engine/line.ts';
-import { compileTemplate, type Template } from '../../engine/template.ts';
+import { compileTemplate, PLACEHOLDERS, type Template } from '../../engine/template.ts';
 import { settingError } from '../net/errors.ts';
 
-const PLACEHOLDER = /\{\{(?:"(?:[^"\\]|\\.)*"|[^"}])*\}\}/g;
-const PART = new RegExp(`(?:${PLACEHOLDER.source}|[^/])+`, 'g');
+const PART = new RegExp(`(?:${PLACEHOLDERS.source}|[^/])+`, 'g');
 const TIME_FORMAT = /\{\{\s*time\s+"([^"\\]*)"\s*\}\}/g;
 
 /** File systems allow 255 bytes, and a rotated file needs some for its suffix. */
@@ -60,7 +59,7 @@ export class FilePath {
     }
 
     this.#parts = below.map(compileTemplate);
-    this.globs = below.map((part) => part.replace(PLACEHOLDER, '*'));
+    this.globs = below.map((part) => part.replace(PLACEHOLDERS, '*'));
     this.constant = firstVarying < 0 ? join(this.folder, ...below) : undefined;
   }
 

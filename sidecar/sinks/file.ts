@@ -11,6 +11,7 @@ import {
 import { appendLines } from './file-append.ts';
 import { removeExpired } from './file-expiry.ts';
 import { FilePath } from './file-path.ts';
+import { groupBy } from './group.ts';
 import { compileLayout, type Layout } from './layout.ts';
 
 const SWEEP_MS = { least: 1000, most: 600_000 };
@@ -90,14 +91,7 @@ class FileDestination implements Destination {
 
     const lines = batch.lines();
     const texts = this.#layout?.(lines) ?? batch.texts();
-    const files = new Map<string, number[]>();
-
-    for (const [position, line] of lines.entries()) {
-      const path = this.#path.of(line);
-      const positions = files.get(path) ?? [];
-      positions.push(position);
-      files.set(path, positions);
-    }
+    const files = groupBy(lines.keys(), (position) => this.#path.of(lines[position]!));
 
     const join = (positions: number[]): Buffer =>
       Buffer.from(positions.map((position) => `${texts[position]}\n`).join(''));

@@ -8,13 +8,14 @@ import { type JsonNode, MAX_JSON_DEPTH, readJsonObject } from '../../engine/json
 import type { Line } from '../../engine/line.ts';
 import { compileTemplate, type Template } from '../../engine/template.ts';
 import { Compressor } from '../net/compress.ts';
+import { badReply } from '../net/errors.ts';
 import { credential } from '../net/http-client.ts';
 import { StreamConnection } from '../net/stream.ts';
 import { type Batch, DeliveryError, type Destination, type DestinationContext } from './destination.ts';
 import { exactNumber } from './exact-number.ts';
 import { groupBy } from './group.ts';
 import { instantOf } from './instant.ts';
-import { badReply, ReplyReader } from './reply-reader.ts';
+import { ReplyReader } from './reply-reader.ts';
 
 const MAX_REPLY_BYTES = 256 * 1024;
 const REPLY_LIMITS = { maxArrayLength: 16, maxMapLength: 16, maxStrLength: 4096, maxBinLength: 4096 };

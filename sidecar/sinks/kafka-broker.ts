@@ -13,10 +13,11 @@ import {
   Writer,
 } from '@platformatic/kafka';
 import type { KafkaSpec } from '../../crds/destinations/kafka.ts';
+import { badReply } from '../net/errors.ts';
 import { credential } from '../net/http-client.ts';
 import { StreamConnection } from '../net/stream.ts';
 import { DeliveryError, type DestinationContext } from './destination.ts';
-import { badReply, ReplyReader } from './reply-reader.ts';
+import { ReplyReader } from './reply-reader.ts';
 
 const CLIENT_ID = 'logsieve';
 const MAX_REPLY_BYTES = 8 * 1024 * 1024;

@@ -1,4 +1,5 @@
 import type { Line } from '../../engine/line.ts';
+import { badReply } from '../net/errors.ts';
 import { HttpClient } from '../net/http-client.ts';
 import { jsonOf, type Reply, statusError, succeeded } from '../net/http-status.ts';
 import { DeliveryError, type Destination, type DestinationContext } from './destination.ts';
@@ -6,7 +7,6 @@ import { endpointOf } from './endpoint.ts';
 import { groupBy } from './group.ts';
 import { compilePairs } from './line-values.ts';
 import { decodeRejected, encodeRequest } from './otlp-protobuf.ts';
-import { badReply } from './reply-reader.ts';
 
 const HEADERS = { 'content-type': 'application/x-protobuf' };
 

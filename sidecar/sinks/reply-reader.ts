@@ -1,13 +1,9 @@
 // Reads a server's replies from a socket, for the protocols that acknowledge.
 import type { Socket } from 'node:net';
-import { DeliveryError } from './destination.ts';
+import type { DeliveryError } from './destination.ts';
 
 /** Gives a reply and the bytes that it took, or undefined while it is not all there. */
 export type ReplyParser<T> = (bytes: Buffer) => { reply: T; length: number } | undefined;
-
-export function badReply(from: string, protocol: string): DeliveryError {
-  return new DeliveryError('hold', 'BadReply', `${from}: its reply is not ${protocol}; check the port, and TLS`);
-}
 
 export class ReplyReader {
   #bytes: Buffer = Buffer.alloc(0);

@@ -5,7 +5,7 @@ import { createGzip } from 'node:zlib';
 import { PutObjectCommand, S3Client, type S3ClientConfig, type StorageClass } from '@aws-sdk/client-s3';
 import type { S3Spec } from '../../crds/destinations/s3.ts';
 import { parseDuration, parseSize } from '../../crds/units.ts';
-import { networkError, settingError } from '../net/errors.ts';
+import { badReply, networkError, settingError } from '../net/errors.ts';
 import { credential, HttpClient } from '../net/http-client.ts';
 import { statusError } from '../net/http-status.ts';
 import {
@@ -15,7 +15,6 @@ import {
   type Destination,
   type DestinationContext,
 } from './destination.ts';
-import { badReply } from './reply-reader.ts';
 import { compileSorter, type Spans } from './s3-objects.ts';
 
 // Its notice about future releases would land among the JSON logs, and the lock file pins the release.

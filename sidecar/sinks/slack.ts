@@ -1,8 +1,8 @@
+import { badReply } from '../net/errors.ts';
 import { HttpClient } from '../net/http-client.ts';
 import { expectSuccess } from '../net/http-status.ts';
 import { chatLimits, compileNotices, type Notice } from './chat.ts';
 import { DeliveryError, type Destination, type DestinationContext } from './destination.ts';
-import { badReply } from './reply-reader.ts';
 
 /** The limit of one block, which a notice that goes alone may fill. */
 const MESSAGE_LENGTH = 3000;

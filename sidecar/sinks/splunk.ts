@@ -6,6 +6,7 @@ import { parseDuration } from '../../crds/units.ts';
 import { liveMembers } from '../../engine/json/path.ts';
 import type { Line } from '../../engine/line.ts';
 import { renderRecord } from '../../engine/record.ts';
+import { badReply } from '../net/errors.ts';
 import { credential, HttpClient } from '../net/http-client.ts';
 import { expectSuccess, jsonOf, type Reply } from '../net/http-status.ts';
 import {
@@ -19,7 +20,6 @@ import {
 import { endpointOf } from './endpoint.ts';
 import { instantOf } from './instant.ts';
 import { compileValue, hostOfLine, markPairs } from './line-values.ts';
-import { badReply } from './reply-reader.ts';
 
 interface Answer {
   code: number;

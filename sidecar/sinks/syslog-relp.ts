@@ -1,8 +1,9 @@
 // RELP: syslog with an answer to every message.
 import type { Socket } from 'node:net';
+import { badReply } from '../net/errors.ts';
 import { StreamConnection, type StreamSettings } from '../net/stream.ts';
 import { DeliveryError, type DestinationContext } from './destination.ts';
-import { badReply, ReplyReader } from './reply-reader.ts';
+import { ReplyReader } from './reply-reader.ts';
 
 const LAST_TRANSACTION = 999_999_999;
 const MAX_REPLY_BYTES = 1024 * 1024;

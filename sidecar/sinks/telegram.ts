@@ -1,10 +1,9 @@
-import { settingError } from '../net/errors.ts';
+import { badReply, settingError } from '../net/errors.ts';
 import { credential, HttpClient } from '../net/http-client.ts';
 import { jsonOf, type Reply, statusError, succeeded } from '../net/http-status.ts';
 import { chatLimits, compileNotices, type Notice } from './chat.ts';
 import { DeliveryError, type Destination, type DestinationContext } from './destination.ts';
 import { endpointOf } from './endpoint.ts';
-import { badReply } from './reply-reader.ts';
 
 const MESSAGE_LENGTH = 4096;
 

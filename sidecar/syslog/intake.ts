@@ -46,7 +46,7 @@ export class Intake {
     }
   }
 
-  overlook(bytes: number): void {
+  passWithoutRoom(bytes: number): void {
     this.#graceBytes = bytes;
     this.resume();
   }

@@ -51,7 +51,7 @@ export async function startSyslog(
   const listeners: Listener[] = [];
 
   async function stop(): Promise<void> {
-    intake.overlook(SHUTDOWN_BYTES);
+    intake.passWithoutRoom(SHUTDOWN_BYTES);
     await Promise.all(listeners.splice(0).map((listener) => listener.close()));
     intake.flush();
   }

@@ -6,7 +6,7 @@ import { frameDatagram } from './framing.ts';
 import type { Endpoint, Listener, ListenerContext } from './listener.ts';
 
 /** A UDP sender cannot be slowed down. This much waits for room in the sinks, and what comes after is counted. */
-export const MAX_WAITING_BYTES = 8 * 1024 * 1024;
+const MAX_WAITING_BYTES = 8 * 1024 * 1024;
 
 /** What it costs to remember a datagram, however small. */
 const OVERHEAD_BYTES = 512;
