@@ -4,6 +4,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { DestinationContext } from '../sinks/destination.ts';
 import { hostOf, portOf } from './address.ts';
 import { networkError } from './errors.ts';
+import type { StreamSettings } from './stream.ts';
 
 /** The most that a UDP datagram over IPv4 can carry. */
 export const MAX_DATAGRAM_BYTES = 65_507;
@@ -25,11 +26,14 @@ export class DatagramConnection {
   #connectedAt = 0;
   #fault: Error | undefined;
 
-  constructor(context: DestinationContext, { url, defaultPort }: { url: URL; defaultPort?: number | undefined }) {
+  constructor(
+    context: DestinationContext,
+    { url, defaultPort, label }: Pick<StreamSettings, 'url' | 'defaultPort' | 'label'>,
+  ) {
     this.#context = context;
     this.#host = hostOf(url);
     this.#port = portOf(url, defaultPort);
-    this.label = `${url.hostname}:${this.#port}`;
+    this.label = label ?? `${url.hostname}:${this.#port}`;
   }
 
   /** A closed port fails the send if the network says so in time. Otherwise nothing is known of what arrives. */

@@ -13,6 +13,8 @@ export interface StreamSettings {
   /** Its host and port are used. */
   url: URL;
   defaultPort?: number | undefined;
+  /** What errors call the other end. Default: its host and port. */
+  label?: string | undefined;
   secure: boolean;
   tls?: TlsSettings | undefined;
   /** Called with each new connection, to read from it and greet the server. Without it, replies are discarded. */
@@ -52,7 +54,7 @@ export class StreamConnection {
     this.#settings = settings;
     this.#port = portOf(settings.url, settings.defaultPort);
     this.#tls = settings.secure ? tlsOptions(context, settings.tls, hostOf(settings.url)) : undefined;
-    this.label = `${settings.url.hostname}:${this.#port}`;
+    this.label = settings.label ?? `${settings.url.hostname}:${this.#port}`;
   }
 
   /** Runs `work` on a live socket. If it throws, the socket closes, or the signal fires, the connection is dropped. */

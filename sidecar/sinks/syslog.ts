@@ -1,18 +1,20 @@
 import type { SyslogSpec } from '../../crds/destinations/syslog.ts';
 import { parseSize } from '../../crds/units.ts';
 import type { Line } from '../../engine/line.ts';
-import { urlOf } from '../net/address.ts';
+import { labelOf, urlOf } from '../net/address.ts';
 import { DatagramConnection } from '../net/datagram.ts';
 import { settingError } from '../net/errors.ts';
 import { HttpClient } from '../net/http-client.ts';
 import { expectSuccess } from '../net/http-status.ts';
-import { StreamConnection } from '../net/stream.ts';
+import { StreamConnection, type StreamSettings } from '../net/stream.ts';
 import type { DeliveryError, Destination, DestinationContext } from './destination.ts';
 import { compileValue } from './line-values.ts';
 import { Outcomes } from './outcomes.ts';
 import { shortenBytes } from './shorten.ts';
 import { compileHeader } from './syslog-message.ts';
 import { RelpClient } from './syslog-relp.ts';
+
+type Address = Pick<StreamSettings, 'url' | 'label'>;
 
 interface Transport {
   /** Messages end at a newline, so they may hold none. */
@@ -29,9 +31,9 @@ function join(messages: string[], byLine: boolean): string {
   return messages.map((message) => (byLine ? `${message}\n` : `${Buffer.byteLength(message)} ${message}`)).join('');
 }
 
-function openStream(context: DestinationContext, { framing, tls }: SyslogSpec, url: URL): Transport {
-  const secure = url.protocol === 'tls:';
-  const stream = new StreamConnection(context, { url, defaultPort: secure ? 6514 : 514, secure, tls });
+function openStream(context: DestinationContext, { framing, tls }: SyslogSpec, address: Address): Transport {
+  const secure = address.url.protocol === 'tls:';
+  const stream = new StreamConnection(context, { ...address, defaultPort: secure ? 6514 : 514, secure, tls });
   const byLine = framing === 'Newline';
 
   return {
@@ -56,15 +58,17 @@ function openHttp(context: DestinationContext, spec: SyslogSpec): Transport {
 }
 
 function openTransport(context: DestinationContext, spec: SyslogSpec, url: URL): Transport {
+  const address = { url, label: spec.urlFrom && labelOf(url, spec) };
+
   switch (url.protocol) {
     case 'udp:':
-      return new DatagramConnection(context, { url, defaultPort: 514 });
+      return new DatagramConnection(context, { ...address, defaultPort: 514 });
     case 'tcp:':
     case 'tls:':
-      return openStream(context, spec, url);
+      return openStream(context, spec, address);
     case 'relp:':
     case 'relps:':
-      return new RelpClient(context, { url, secure: url.protocol === 'relps:', tls: spec.tls });
+      return new RelpClient(context, { ...address, secure: url.protocol === 'relps:', tls: spec.tls });
     case 'http:':
     case 'https:':
       return openHttp(context, spec);

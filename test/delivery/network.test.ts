@@ -11,7 +11,7 @@ import { HttpClient } from '../../sidecar/net/http-client.ts';
 import { StreamConnection } from '../../sidecar/net/stream.ts';
 import { newAuthority } from './rig/certificates.ts';
 import { nodeConfig, numbered, range, secret, sink, start, until } from './rig/fixture.ts';
-import { closedPort, listen, listenUdp, never, startReceiver } from './rig/receiver.ts';
+import { closedPort, closedUdpPort, listen, listenUdp, never, startReceiver } from './rig/receiver.ts';
 
 const [authority, stranger] = [await newAuthority(), await newAuthority('stranger')];
 const server = await authority.issue('127.0.0.1');
@@ -197,7 +197,7 @@ describe('a proxy', () => {
     await expect(http.request({ body: '', signal: AbortSignal.timeout(1000) })).rejects.toMatchObject({
       reason: 'Timeout',
     });
-    await until(() => expect(sockets.every(({ closed }) => closed)).toBe(true));
+    await until(() => expect(sockets.map(({ closed }) => closed)).toEqual([true]));
   });
 });
 
@@ -211,6 +211,16 @@ describe('plain connections', () => {
 
     const other = await listen(createServer((socket) => socket.resume().end('SSH-2.0\r\n')));
     await expect(post({ url: `http://127.0.0.1:${other}/` })).rejects.toMatchObject({ reason: 'BadReply' });
+  });
+
+  test.each(['tcp', 'tls', 'relp', 'udp'])('a %s address from a Secret is not shown', async (scheme) => {
+    const port = await (scheme === 'udp' ? closedUdpPort() : closedPort());
+    const secrets = { url: `${scheme}://127.0.0.1:${port}` };
+    const { delivery, fault, logs } = await start([sink('a', { syslog: { urlFrom: secret('url') } }, { secrets })]);
+
+    delivery.write(numbered('a', 0, 1));
+    expect((await fault()).message).toBe('the address in Secret keys: the connection was refused (ECONNREFUSED)');
+    expect(JSON.stringify(logs)).not.toContain('127.0.0.1');
   });
 
   test('an unknown host is named by the code alone', () => {
@@ -248,10 +258,8 @@ describe('plain connections', () => {
     await until(() => expect(received).toEqual(range(0, 100).map(String)));
     await expect(connection.send(['x'.repeat(70_000)], signal())).rejects.toMatchObject({ next: 'split' });
 
-    const gone = createSocket('udp4');
-    await once(gone.bind(0, '127.0.0.1'), 'listening');
-    const { port } = gone.address();
-    await once(gone.close(), 'close');
-    await expect(to(port).send(['x'], signal())).rejects.toMatchObject({ reason: 'ConnectionRefused' });
+    await expect(to(await closedUdpPort()).send(['x'], signal())).rejects.toMatchObject({
+      reason: 'ConnectionRefused',
+    });
   });
 });

@@ -1,3 +1,4 @@
+import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
@@ -58,6 +59,14 @@ export async function closedPort() {
   const server = createServer();
   const port = await listen(server);
   await once(server.close(), 'close');
+  return port;
+}
+
+export async function closedUdpPort() {
+  const socket = createSocket('udp4');
+  await once(socket.bind(0, '127.0.0.1'), 'listening');
+  const { port } = socket.address();
+  await once(socket.close(), 'close');
   return port;
 }
 
