@@ -48,6 +48,19 @@ function topicFault(code: number, from: string): DeliveryError {
     : kafkaFault(code, from);
 }
 
+async function askForMetadata(broker: Broker, topics: string[], signal: AbortSignal): Promise<Metadata> {
+  // Not AbortSignal.timeout: inside AbortSignal.any, Node 20 can collect it as garbage before it fires.
+  const patience = new AbortController();
+  const timer = setTimeout(() => patience.abort(), ASK_MS);
+
+  try {
+    const either = AbortSignal.any([signal, patience.signal]);
+    return await broker.ask(either, (connection) => metadataV9.api.async(connection, topics, true));
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
 export class Cluster {
   readonly #context: DestinationContext;
   readonly #spec: KafkaSpec;
@@ -97,15 +110,14 @@ export class Cluster {
 
     for (const broker of this.#bootstrap.slice()) {
       try {
-        const patience = AbortSignal.any([signal, AbortSignal.timeout(ASK_MS)]);
-        return [
-          await broker.ask(patience, (connection) => metadataV9.api.async(connection, topics, true)),
-          broker.label,
-        ];
+        return [await askForMetadata(broker, topics, signal), broker.label];
       } catch (error) {
         faults.push(error);
         // It goes to the back, so that the next batch does not wait for it again.
         this.#bootstrap.push(this.#bootstrap.shift()!);
+        if (signal.aborted) {
+          break;
+        }
       }
     }
     throw faults.find((fault) => (fault as DeliveryError).next === 'hold') ?? faults[0];

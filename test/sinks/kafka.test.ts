@@ -1,10 +1,12 @@
 import { createServer, Socket } from 'node:net';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import { from, json, newMark, plain } from './harness/lines.ts';
 import { listener } from './harness/listener.ts';
 import { freePort, running } from './harness/server.ts';
 import { recordArrival, sharedSuite } from './harness/shared-suite.ts';
-import { eventually, guardAllowing, secret, startSink } from './harness/sink.ts';
+import { guardAllowing, secret, startSink } from './harness/sink.ts';
 import { kafka, KAFKA_PASSWORD } from './servers/kafka.ts';
 
 const server = running(await kafka());
@@ -115,6 +117,22 @@ it('moves on from a bootstrap broker that is down', async () => {
   expect((await sink.deliver([plain('a')])).sent).toBe(1);
 });
 
+it('moves on from a bootstrap broker that hangs, though garbage is collected meanwhile', async () => {
+  setFlagsFromString('--expose-gc');
+  const collectGarbage = runInNewContext('gc');
+  const port = await freePort();
+  const silent = listener(
+    port,
+    createServer((socket) => socket.on('data', () => collectGarbage())),
+  );
+  await silent.start();
+  onTestFinished(() => silent.stop());
+
+  const sink = await startSink({ kafka: { brokers: [`127.0.0.1:${port}`, ...brokers], topic: 'logs' } });
+  expect((await sink.deliver([plain('a')])).sent).toBe(1);
+  expect(sink.log()).not.toContain('Timeout');
+});
+
 it('puts the brokers that the cluster advertises to the address guard', async () => {
   const topic = await newTopic();
   const spec = { kafka: { brokers: [`bootstrap.test:${server.ports.PLAINTEXT}`], topic } };
@@ -124,7 +142,7 @@ it('puts the brokers that the cluster advertises to the address guard', async ()
     reason: 'AddressForbidden',
     message: '127.0.0.1 is not allowed',
   });
-  await eventually(async () => expect(await server.read(topic)).toEqual([]));
+  expect(await server.read(topic)).toEqual([]);
 });
 
 it.each([
