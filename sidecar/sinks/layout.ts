@@ -30,15 +30,19 @@ function layoutOf(text: string, escape: Escape, escapeJson: Escape): Layout {
   const template = compileTemplate(text);
 
   return (lines) => {
-    let characters = lines.length * text.length;
-    const counted = (value: string): string => {
-      characters += value.length;
+    let characters = 0;
+    const count = (more: number): void => {
+      characters += more;
       if (characters > MOST_RENDERED_CHARACTERS) {
         throw new DeliveryError('split', 'TooLarge', 'the template makes over 16 MiB of text');
       }
+    };
+    const counted = (value: string): string => {
+      count(value.length);
       return value;
     };
 
+    count(lines.length * text.length);
     return lines.map((line) =>
       template.render(
         line,

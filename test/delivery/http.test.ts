@@ -65,6 +65,14 @@ describe('bodies', () => {
     expect(report()).toMatchObject({ sent: 2, rejected: 1 });
   });
 
+  test.each(['', '{{ absent }}'])('a long template with no values (%j) splits its batch too', async (placeholder) => {
+    const template = placeholder + 'x'.repeat(8000);
+    const { requests, report } = await send({ format: 'Text', template }, Array(3000).fill('a'));
+
+    expect(requests.map(({ text }) => text.length)).toEqual([1500 * 8001, 1500 * 8001]);
+    expect(report()).toMatchObject({ sent: 3000, rejected: 0 });
+  });
+
   test('no request is over batch.maxSize, bar a single large record', async () => {
     const lines = range(0, 50).map((seq) => ({ seq, padding: 'x'.repeat(seq === 20 ? 3_000_000 : 300) }));
     const { requests } = await send({ batch: { maxSize: '4Ki' } }, lines);
