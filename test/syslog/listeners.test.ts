@@ -58,6 +58,27 @@ describe('TCP', () => {
     expect(input.messages).toHaveLength(30_000);
   });
 
+  test('senders that write and close cannot fill the memory while there is no room', async () => {
+    const input = await listenOn('tcp');
+    const sendAndClose = async () => {
+      const sender = await tcpSender(input.port);
+      await new Promise((resolve) => sender.end('x'.repeat(12_288)).on('close', resolve));
+    };
+
+    // Each takes 16 KiB of the 32 MiB, and the last to be let in goes past that.
+    input.room = false;
+    for (let count = 0; count < 2100; count++) {
+      await sendAndClose();
+    }
+    expect(await input.count('refused_connections_total')).toBe(2100 - 2049);
+
+    input.room = true;
+    input.resume();
+    await until(() => expect(input.messages.length).toBe(2049));
+    await sendAndClose();
+    await until(() => expect(input.messages.length).toBe(2050));
+  });
+
   test('connections past the limit are refused and counted', async () => {
     const input = await listenOn('tcp');
     for (let count = 0; count < MAX_CONNECTIONS + 2; count++) {
