@@ -9,10 +9,16 @@ export interface Arrival {
   time: number;
 }
 
+/** `Date.parse` takes 31 February for a day in March, and 24:00 for the next day. */
+function isRealTime(time: string): boolean {
+  const local = time.slice(0, 'YYYY-MM-DDTHH:MM:SS'.length);
+  return !Number.isNaN(Date.parse(time)) && new Date(`${local}Z`).toISOString().startsWith(local);
+}
+
 /** RFC 3164's time has no year and no zone. A guess could be hours out, so the time of arrival is used instead. */
 function statedTime(timestamp: string | undefined): string | undefined {
   const time = timestamp && /^\d/.test(timestamp) ? timestamp.replace(/([+-]\d\d)(\d\d)$/, '$1:$2') : '';
-  return Number.isNaN(Date.parse(time)) ? undefined : time;
+  return isRealTime(time) ? time : undefined;
 }
 
 function fieldsOf({ structuredData, pid, msgid }: SyslogMessage): string | undefined {

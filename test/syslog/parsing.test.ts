@@ -96,9 +96,12 @@ describe('messages', () => {
     expect(read(text)).toMatchObject({ text, severity: undefined, syslog: { host: '192.0.2.7', program: '' } });
   });
 
-  test('an impossible time gives way to the time of arrival', () => {
-    expect(read('<13>1 2026-13-45T03:04:05Z h p - - - x').time).toBe('2026-03-04T05:06:07.000Z');
-  });
+  test.each(['2026-13-45T03:04:05Z', '2026-02-31T03:04:05+01:00', '2026-01-02T24:00:00Z', '2026-01-02T03:04:05+99:00'])(
+    'the impossible time %s gives way to the time of arrival',
+    (time) => {
+      expect(read(`<13>1 ${time} h p - - - x`).time).toBe('2026-03-04T05:06:07.000Z');
+    },
+  );
 });
 
 describe('fuzzing', () => {
