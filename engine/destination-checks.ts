@@ -62,6 +62,11 @@ function checkTransport(settings: Record<string, unknown>, check: Checker): void
     `has no effect, as ${scheme}:// does not use TLS`,
   );
   check.warn(tls?.insecureSkipVerify, 'tls.insecureSkipVerify', 'anyone on the way can read these logs; set tls.ca');
+  check.warn(
+    !plain && schemeOf(tokenUrl) === 'http',
+    'auth.oauth2.tokenUrl',
+    'gets the client secret unencrypted over http://',
+  );
   for (const field of CREDENTIALS) {
     check.warn(plain && settings[field], field, `is sent unencrypted over ${scheme}://`);
   }
@@ -135,10 +140,15 @@ const CHECKS: { [T in SinkType]?: (settings: Settings<T>, check: Checker) => voi
     check.duration('batch.maxWait', batch.maxWait, '0ms', '1d');
     check.duration('timeout', timeout, '1ms', '1h');
   },
-  file({ path, maxSize }, check) {
+  file({ path, maxSize, maxAge }, check) {
     check.refuse(/(^|\/)\.\.(\/|$)/.test(outlineOf(path)), 'path', 'cannot hold a ".." segment');
     check.refuse(/(^|\/)$/.test(path), 'path', 'must name a file, not a folder');
     check.refuse(parseSize(maxSize) === 0, 'maxSize', 'must be more than 0');
+    check.refuse(
+      maxAge && parseDuration(maxAge) === 0,
+      'maxAge',
+      'would remove every file at once; to keep them, leave it out',
+    );
   },
   elasticsearch({ index }, check) {
     const rule = 'use lower case, none of \\ / * ? " < > | , # : + or spaces, and start with neither "-" nor "_"';

@@ -81,6 +81,7 @@ it.each([
   ['statsd', 'interval', { interval: '0s' }],
   ['file', 'path', { path: '{{ namespace }}/../a' }],
   ['file', 'path', { path: 'logs/' }],
+  ['file', 'maxAge', { maxAge: '0s' }],
 ])('%s: blames %s in %j', (type, path, settings) => {
   expect(paths(findings(specOf(type, settings)).errors)).toEqual([`spec.${type}.${path}`]);
 });
@@ -99,6 +100,11 @@ it.each([
 
 it.each([
   ['discord', 'url', { url, urlFrom: undefined }],
+  [
+    'http',
+    'auth.oauth2.tokenUrl',
+    { auth: { oauth2: { tokenUrl: 'http://login.example.com', clientId: 'id', clientSecret: key } } },
+  ],
   ['splunk', 'token', { url: 'http://splunk:8088' }],
   ['kafka', 'topic', { topic: 'logs.{{ namespace }}' }],
   ['otlp', 'tls.insecureSkipVerify', { tls: { insecureSkipVerify: true } }],
