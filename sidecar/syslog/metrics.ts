@@ -52,7 +52,7 @@ export class SyslogCounts {
     collect(
       registry,
       name('refused_connections_total'),
-      'Connections over a limit, or that failed TLS.',
+      'Connections over the limit, or that failed TLS.',
       () => this.refusedConnections,
     );
   }
