@@ -14,6 +14,8 @@ export async function loadDrafts({ namespace, operatorNamespace }: Connection, p
 
   for (const draft of drafts) {
     draft.metadata = { namespace, ...draft.metadata };
+    // A renamed copy of an applied resource still has its UID, and would take its place.
+    delete draft.metadata.uid;
   }
 
   const invalid = reportFindings(new LocalOperator({ namespace: operatorNamespace }).load(drafts), loaded, false);

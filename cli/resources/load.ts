@@ -1,4 +1,5 @@
 // From the files of `-f` to the objects in them.
+import { isKind, KIND_NAMES } from '../../crds/kinds.ts';
 import { DEFAULT_NAMESPACE, GROUP } from '../../crds/names.ts';
 import type { KubeObject } from '../../operator/reconcile/objects.ts';
 import { notify } from '../terminal/output.ts';
@@ -25,6 +26,8 @@ interface Candidate extends Pick<Loaded, 'placeOf'> {
 
 type Mapping = Record<string, unknown>;
 
+const UID: Path = ['metadata', 'uid'];
+
 export async function loadPaths(paths: string[]): Promise<Loaded[]> {
   const files: ResourceFile[] = [];
   for (const path of await listResourceFiles(paths)) {
@@ -33,7 +36,7 @@ export async function loadPaths(paths: string[]): Promise<Loaded[]> {
   return loadFiles(files);
 }
 
-/** Throws at a fault that leaves it unclear what a file holds. Faults within a spec are for `check` to find. */
+/** Throws at a fault that leaves it unclear what a file holds. Faults within a spec are for the operator to find. */
 export function loadFiles(files: ResourceFile[]): Loaded[] {
   const loaded = files.flatMap(({ name, bytes }) => {
     const passedOver = new Set<string>();
@@ -48,6 +51,7 @@ export function loadFiles(files: ResourceFile[]): Loaded[] {
   });
 
   refuseRepeats(loaded);
+  refuseSharedUids(loaded);
   return loaded;
 }
 
@@ -86,7 +90,7 @@ function objectsIn({ value, placeOf }: Candidate, passedOver: Set<string>): Load
     return itemsIn(items, ['items'], kind === 'List' ? {} : { apiVersion, kind: kind.slice(0, -'List'.length) });
   }
   if (String(apiVersion).startsWith(GROUP)) {
-    const advice = nearestName(kind, ['LogFilterPolicy', 'LogSink']) ?? 'LogFilterPolicy" or "LogSink';
+    const advice = nearestName(kind, KIND_NAMES) ?? KIND_NAMES.join('" or "');
     throw new Error(`${placeOf(['kind'])}: unknown kind "${kind}"; did you mean "${advice}"?`);
   }
 
@@ -117,5 +121,19 @@ function refuseRepeats(loaded: Loaded[]): void {
       throw new Error(`${placeOf([])}: ${object.kind} ${object.metadata.name} is already at ${first.placeOf([])}`);
     }
     seen.set(identityOf(object), entry);
+  }
+}
+
+/** Resources are kept by UID, so a renamed copy of an exported one would silently take the original's place. */
+function refuseSharedUids(loaded: Loaded[]): void {
+  const seen = new Map<string, Loaded>();
+
+  for (const entry of loaded.filter(({ object }) => isKind(object.kind) && object.metadata.uid)) {
+    const uid = entry.object.metadata.uid!;
+    const first = seen.get(uid);
+    if (first) {
+      throw new Error(`${entry.placeOf(UID)}: this uid is already at ${first.placeOf(UID)}; remove it from the copy`);
+    }
+    seen.set(uid, entry);
   }
 }

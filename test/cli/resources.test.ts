@@ -102,6 +102,11 @@ test.each([
   ['a misspelt spec', `${HEAD}sepc: {}\n`, 'a.yaml:4: sepc: unknown field "sepc"; did you mean "spec"?'],
   ['a misspelt namespace', YAML.replace('namespace', 'namspace'), /a\.yaml:5: .*did you mean "namespace"/],
   ['a resource given twice', `${YAML}---\n${YAML}`, 'a.yaml:14: LogFilterPolicy quiet is already at a.yaml:1'],
+  [
+    'a renamed copy that kept its uid',
+    ['a', 'b'].map((name) => HEAD.replace('quiet', `${name}, uid: u1`)).join('---\n'),
+    'a.yaml:7: this uid is already at a.yaml:3',
+  ],
   ['deep nesting', '['.repeat(1_000_000), 'a.yaml:1: nested more than 64 levels deep'],
   ['deep JSON', `${'['.repeat(200_000)}${']'.repeat(200_000)}`, 'a.yaml:1: nested more than 64 levels deep'],
   ['an anchor that holds itself', `${HEAD}spec: &a {rules: [*a]}\n`, 'nested more than 64 levels deep'],
