@@ -75,6 +75,6 @@ export function openPodLog(
   const parameters = new URLSearchParams(settings.map(([key, value]): [string, string] => [key, String(value)]));
   const path = `${corePath('pods', pod.metadata.namespace)}/${pod.metadata.name}/log?${parameters}`;
 
-  // A container may be silent for any length of time.
-  return api.open('GET', path, { ...(signal && { signal }), ...(query.follow && { timeoutMs: 0 }) });
+  // A container may be silent for any length of time, and so may a pager that reads our output.
+  return api.open('GET', path, { ...(signal && { signal }), timeoutMs: 0 });
 }

@@ -18,7 +18,7 @@ interface Followed {
   sieve: Sieve;
   feed: Feed;
   lines: CriLines;
-  /** How far back to start. */
+  /** How far back to start while no line has been seen. Empty is from the first line. */
   backlog: LogQuery;
   /** The instance last asked for, and the request, while it lasts. */
   instance?: string | undefined;
@@ -92,6 +92,11 @@ export class Follower {
   }
 
   async #read(container: Container, followed: Followed): Promise<void> {
+    const hasRestarted = followed.instance !== undefined && followed.instance !== container.instance;
+    if (hasRestarted) {
+      followed.backlog = {};
+    }
+
     const { sieve, feed, lines, backlog } = followed;
     const query = { follow: this.#flags.follow, ...(lines.lastTime ? { sinceTime: lines.lastTime } : backlog) };
     followed.instance = container.instance;
