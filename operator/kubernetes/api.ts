@@ -41,7 +41,8 @@ export class Api {
   readonly #config: KubeConfig;
   readonly #server: string;
   readonly #transport: typeof http | typeof https;
-  readonly #agent: http.Agent;
+  /** Undefined behind a kubeconfig's `proxy-url`, for which the client library gives an agent with the credentials. */
+  readonly #agent: http.Agent | undefined;
   #credentials: { options: Promise<RequestOptions>; expires: number } | undefined;
 
   constructor(config: KubeConfig) {
@@ -53,7 +54,7 @@ export class Api {
     this.#config = config;
     this.#server = cluster.server.replace(/\/$/, '');
     this.#transport = cluster.server.startsWith('http:') ? http : https;
-    this.#agent = new this.#transport.Agent({ keepAlive: true, keepAliveMsecs: 15_000 });
+    this.#agent = cluster.proxyUrl ? undefined : new this.#transport.Agent({ keepAlive: true, keepAliveMsecs: 15_000 });
   }
 
   async call<Result>(method: string, path: string, call: Call = {}): Promise<Result> {
@@ -121,7 +122,7 @@ export class Api {
 
     const request = this.#transport.request(this.#server + path, {
       ...credentials,
-      agent: this.#agent,
+      agent: this.#agent ?? credentials.agent,
       method,
       headers,
       signal,
@@ -143,7 +144,7 @@ export class Api {
   }
 
   close(): void {
-    this.#agent.destroy();
+    this.#agent?.destroy();
   }
 
   async #failure(what: string, response: IncomingMessage): Promise<ApiError> {
