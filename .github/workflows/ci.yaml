@@ -21,6 +21,8 @@ jobs:
       XDG_CACHE_HOME: /tmp/cache
     steps:
       - uses: actions/checkout@v4
+      # The runner's user owns the checkout, and the package tests run git in it as root.
+      - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       - uses: actions/setup-go@v5
         with: {go-version: "1.26", cache: false}
       - run: apt-get update -qq && apt-get install -y -qq --no-install-recommends default-jdk-headless maven
