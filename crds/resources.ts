@@ -16,7 +16,7 @@ const metadata = z
   })
   .describe('Standard object metadata.');
 
-export const logFilterPolicy = z
+const logFilterPolicy = z
   .strictObject({
     apiVersion,
     kind: z.literal('LogFilterPolicy').describe('The kind of resource.'),
@@ -26,7 +26,7 @@ export const logFilterPolicy = z
   })
   .describe("Rules for the log lines of its namespace or, in the operator's namespace, of the whole cluster.");
 
-export const logSink = z
+const logSink = z
   .strictObject({
     apiVersion,
     kind: z.literal('LogSink').describe('The kind of resource.'),

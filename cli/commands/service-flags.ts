@@ -1,4 +1,4 @@
-// The kinds of flag that `operator` and `sidecar` share.
+// The kinds of flag that several commands share.
 import { InvalidArgumentError, Option } from 'commander';
 import { parseSize } from '../../crds/units.ts';
 

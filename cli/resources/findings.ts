@@ -55,6 +55,10 @@ export function describeInvalid(invalid: Checked[]): string {
 }
 
 function withAdvice({ kind, object, spec, findings }: Checked): Problem[] {
-  const advice = spec ? [] : adviseOn(SPECS[kind], object.spec ?? {});
-  return spec ? findings.errors : advice.map(({ path, message }) => ({ path: formatPath(['spec', ...path]), message }));
+  if (spec) {
+    return findings.errors;
+  }
+
+  const advice = adviseOn(SPECS[kind], object.spec ?? {});
+  return advice.map(({ path, message }) => ({ path: formatPath(['spec', ...path]), message }));
 }

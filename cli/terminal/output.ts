@@ -13,8 +13,8 @@ const PROGRESS_DELAY_MS = 700;
 let progressIsShown = false;
 
 /** Colours text for a terminal that wants colours. */
-export function paint(style: Style, text: string, stream: NodeJS.WriteStream = process.stdout): string {
-  return stream.isTTY && stream.hasColors() ? styleText(style, text, { validateStream: false }) : text;
+export function paint(style: Style, text: string): string {
+  return process.stdout.isTTY && process.stdout.hasColors() ? styleText(style, text, { validateStream: false }) : text;
 }
 
 export function print(data: string | Uint8Array): void {

@@ -28,7 +28,12 @@ describe('Alert', () => {
 
   test('after the cooldown, which survives a crash, it tells how many lines the window holds', () => {
     const trial = alerting({ threshold: 2, window: '10s', cooldown: '30s' });
-    times(40, (second) => trial.write('x').wait(1000) && second % 7 === 0 && trial.crash());
+    for (let second = 0; second < 40; second++) {
+      trial.write('x').wait(1000);
+      if (second % 7 === 0) {
+        trial.crash();
+      }
+    }
 
     expect(alertsOf(trial).map(({ count }) => count)).toEqual([2, 10]);
   });
