@@ -12,6 +12,7 @@ export class ImageBuilder {
 
   constructor() {
     this.append(this.#header);
+    this.append(new Uint8Array(layout.RECENT_KEY_BYTES));
   }
 
   get length(): number {

@@ -101,6 +101,15 @@ export const IN_RANGE = 3;
 /** A double tells apart all decimals of up to this many digits. */
 export const EXACT_DIGITS = 15;
 
+// A recent key, in bytes: how the nth member of a line began when last seen, from its quote up to its value.
+export const KEY_TEXT = 0;
+export const KEY_LENGTH = 16;
+/** One more than the trie's state before the key, so that an empty slot fits nothing. */
+export const KEY_PARENT = 20;
+export const KEY_STATE = 24;
+export const KEY_BYTES = 32;
+export const RECENT_KEY_BYTES = 64 * KEY_BYTES;
+
 // An entry of the literal table, in bytes: text matches when `text & mask` equals the value.
 export const ENTRY_VALUE = 0;
 export const ENTRY_MASK = 16;
@@ -133,4 +142,6 @@ export const SOURCE = ARENA + 2 * MEBIBYTE;
 /** Room for a block, and past it for one longest line of nothing but six-byte escapes, behind the largest labels. */
 export const OUTPUT = SOURCE + 2 * MEBIBYTE;
 export const PROGRAM = OUTPUT + 9 * MEBIBYTE;
+/** They hold states of the program's trie, so they are part of it, and loading another clears them. */
+export const RECENT_KEYS = PROGRAM + HEADER_WORDS * 4;
 export const MEMORY_BYTES = PROGRAM + 16 * MEBIBYTE;

@@ -7,9 +7,16 @@ import {
   HEADER_TRANSITIONS,
   HIDDEN_VALUES,
   JSON_OBJECT,
+  KEY_BYTES,
+  KEY_LENGTH,
+  KEY_PARENT,
+  KEY_STATE,
+  KEY_TEXT,
   MAX_DEPTH,
   MAX_PATH_STATES,
   PROGRAM,
+  RECENT_KEY_BYTES,
+  RECENT_KEYS,
   ROOT_STATE,
   SPAN_END,
   SPAN_ESCAPED,
@@ -40,6 +47,7 @@ import {
 import { forgetEscapes, lastEscape, lastNeedlessEscape, skipLiteral, skipString } from './tokens';
 
 let flags = 0;
+let keysSeen = 0;
 
 function skipSpacing(start: i32): i32 {
   let at = start;
@@ -75,6 +83,29 @@ function followKey(parent: i32, start: i32, end: i32): i32 {
     state = inline.always(advance(state, byteAt(at)));
   }
   return state;
+}
+
+/** A program's lines mostly have the same keys in the same order, so one comparison does for reading a key. */
+function isRecentKey(key: i32, at: i32, parent: i32): bool {
+  const same = ctz(~i8x16.bitmask(i8x16.eq(v128.load(at), v128.load(key, KEY_TEXT))));
+  return same >= load<i32>(key, KEY_LENGTH) && load<i32>(key, KEY_PARENT) === parent + 1;
+}
+
+/** Reads a key and its colon into the slot. False when they are not valid. */
+function readKey(key: i32, at: i32, parent: i32): bool {
+  const keyEnd = byteAt(at) === QUOTE ? skipString(at) : 0;
+  const colon = keyEnd ? nextToken(keyEnd) : 0;
+  if (!colon || byteAt(colon) !== COLON) {
+    return false;
+  }
+
+  // Escapes and spacing leave marks on the line, so a key that has them must be read each time.
+  const isPlain = lastEscape < at && colon === keyEnd;
+  v128.store(key, v128.load(at), KEY_TEXT);
+  store<i32>(key, colon + 1 - at, KEY_LENGTH);
+  store<i32>(key, isPlain ? parent + 1 : 0, KEY_PARENT);
+  store<i32>(key, followKey(parent, at, keyEnd), KEY_STATE);
+  return true;
 }
 
 function noteSpan(state: i32, start: i32, end: i32): void {
@@ -130,15 +161,14 @@ function skipObject(start: i32, parent: i32, depth: i32): i32 {
     return at + 1;
   }
 
-  while (byteAt(at) === QUOTE) {
-    const keyEnd = inline.always(skipString(at));
-    const colon = keyEnd ? inline.always(nextToken(keyEnd)) : at;
-    if (byteAt(colon) !== COLON) {
+  while (true) {
+    const key = RECENT_KEYS + ((keysSeen++ * KEY_BYTES) & (RECENT_KEY_BYTES - 1));
+    if (!inline.always(isRecentKey(key, at, parent)) && !readKey(key, at, parent)) {
       return 0;
     }
 
-    const state = inline.always(followKey(parent, at, keyEnd));
-    const valueStart = inline.always(nextToken(colon + 1));
+    const state = load<i32>(key, KEY_STATE);
+    const valueStart = inline.always(nextToken(at + load<i32>(key, KEY_LENGTH)));
     const valueEnd = inline.always(skipValue(valueStart, state, depth));
     if (!valueEnd) {
       return 0;
@@ -153,7 +183,6 @@ function skipObject(start: i32, parent: i32, depth: i32): i32 {
     }
     at = inline.always(nextToken(at + 1));
   }
-  return 0;
 }
 
 /** Makes every span stale. When the stamps wrap around, old ones must not pass for new. */
@@ -175,6 +204,7 @@ export function scanJson(start: i32, end: i32): i32 {
   const afterLine = byteAt(end);
   store<u8>(end, 0);
   flags = JSON_OBJECT;
+  keysSeen = 0;
   forgetEscapes();
   nextStamp();
 

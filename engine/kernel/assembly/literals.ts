@@ -48,36 +48,56 @@ function checkChain(first: i32, at: i32): void {
  * position finds it. Unlike nibble masks, this does not slow down when there are thousands.
  */
 function findLong(start: i32, end: i32, heads: i32, shift: i32): void {
-  for (let at = start; at < end; at += 8) {
-    const first = chainOf(load<i32>(at) & FOUR_BYTES, heads, shift);
-    const second = chainOf(load<i32>(at, 4) & FOUR_BYTES, heads, shift);
-    if (first | second) {
-      inline.always(checkChain(first, at));
-      inline.always(checkChain(second, at + 4));
+  const caseMask = i32x4.splat(FOUR_BYTES);
+  const multiplier = i32x4.splat(HASH_MULTIPLIER);
+
+  for (let at = start; at < end; at += 16) {
+    const slots = i32x4.shr_u(i32x4.mul(v128.and(v128.load(at), caseMask), multiplier), shift);
+    const first = u64(load<u16>(heads + (i32x4.extract_lane(slots, 0) << 1)));
+    const second = u64(load<u16>(heads + (i32x4.extract_lane(slots, 1) << 1)));
+    const third = u64(load<u16>(heads + (i32x4.extract_lane(slots, 2) << 1)));
+    const fourth = u64(load<u16>(heads + (i32x4.extract_lane(slots, 3) << 1)));
+    if (!(first | second | third | fourth)) {
+      continue;
+    }
+
+    for (let chains = first | (second << 16) | (third << 32) | (fourth << 48); chains;) {
+      const lane = ctz(chains) & 48;
+      inline.always(checkChain(i32(chains >> lane) & 0xffff, at + (i32(lane) >> 2)));
+      chains &= ~(u64(0xffff) << lane);
     }
   }
 }
 
-/** For each byte, the buckets that have a literal with both of its nibbles at this position. */
-function bucketsOf(bytes: v128, masks: i32): v128 {
-  const lows = v128.and(bytes, vector(LOW_NIBBLES));
-  const highs = v128.and(i16x8.shr_u(bytes, 4), vector(LOW_NIBBLES));
+/** For each byte, the buckets that have a literal with both of its nibbles at one position. */
+function bucketsOf(lows: v128, highs: v128, masks: i32): v128 {
   return v128.and(i8x16.swizzle(v128.load(masks), lows), i8x16.swizzle(v128.load(masks, 16), highs));
 }
 
 /** Shorter literals are found by three of their bytes, sixteen positions at a time, as in Hyperscan's Teddy. */
 function findShort(start: i32, end: i32, masks: i32, heads: i32, shift: i32): void {
+  let firstBefore = i8x16.splat(0);
+  let secondBefore = i8x16.splat(0);
+
   for (let at = start; at < end; at += 16) {
-    const first = inline.always(bucketsOf(v128.load(at), masks));
-    const second = inline.always(bucketsOf(v128.load(at, 1), masks + 32));
-    const third = inline.always(bucketsOf(v128.load(at, 2), masks + 64));
-    const buckets = v128.and(first, v128.and(second, third));
+    const bytes = v128.load(at);
+    const lows = v128.and(bytes, vector(LOW_NIBBLES));
+    const highs = v128.and(i16x8.shr_u(bytes, 4), vector(LOW_NIBBLES));
+    const first = inline.always(bucketsOf(lows, highs, masks));
+    const second = inline.always(bucketsOf(lows, highs, masks + 32));
+    const third = inline.always(bucketsOf(lows, highs, masks + 64));
+
+    const twoBack = i8x16.shuffle(firstBefore, first, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29);
+    const oneBack = i8x16.shuffle(secondBefore, second, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30);
+    const buckets = v128.and(twoBack, v128.and(oneBack, third));
+    firstBefore = first;
+    secondBefore = second;
     if (!v128.any_true(buckets)) {
       continue;
     }
 
     for (let found = i8x16.bitmask(i8x16.eq(buckets, i8x16.splat(0))) ^ 0xffff; found; found &= found - 1) {
-      const position = at + ctz(found);
+      const position = at + ctz(found) - 2;
       inline.always(checkChain(chainOf(load<i32>(position) & THREE_BYTES, heads, shift), position));
     }
   }

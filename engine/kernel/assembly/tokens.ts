@@ -1,7 +1,7 @@
 // JSON's tokens. Each function steps over one and returns where it ends, or 0 when it is not valid.
 // The line is followed by a NUL, which no token accepts, so none of them needs to know where the line ends.
 import { BACKSLASH, byteAt, DOT, isDigit, MINUS, PLUS, QUOTE, SLASH, ZERO } from './bytes';
-import { specialBits } from './vectors';
+import { digitBits, specialBits } from './vectors';
 
 /** "true", "null" and "fals", as little-endian words. */
 const TRUE_WORD = 0x65757274;
@@ -64,17 +64,23 @@ function skipRestOfString(from: i32): i32 {
   return 0;
 }
 
-/** `start` is the opening quote. Most strings end within one vector, with no escape. */
+/** `start` is the opening quote. Most strings end within three vectors, with no escape. */
 export function skipString(start: i32): i32 {
-  const stop = start + 1 + ctz(inline.always(specialBits(v128.load(start, 1))) | 0x10000);
+  const first = inline.always(specialBits(v128.load(start, 1)));
+  const second = inline.always(specialBits(v128.load(start, 17)));
+  const third = inline.always(specialBits(v128.load(start, 33)));
+  const stop = start + 1 + i32(ctz(u64(first) | (u64(second) << 16) | (u64(third | 0x10000) << 32)));
   return byteAt(stop) === QUOTE ? stop + 1 : skipRestOfString(stop);
 }
 
 function skipDigits(start: i32): i32 {
   let at = start;
-  while (isDigit(byteAt(at))) {
-    at++;
-  }
+  let digits: i32;
+  do {
+    digits = ctz(~inline.always(digitBits(v128.load(at))));
+    at += digits;
+  } while (digits === 16);
+
   return at > start ? at : 0;
 }
 
