@@ -137,13 +137,15 @@ export class HttpClient {
 
     try {
       const route = this.#routes.get(url.origin) ?? (await this.#openRoute(url));
-      const outgoing = await route.request({
-        method,
-        path: url.pathname + url.search,
-        headers: { host: url.host, 'user-agent': 'logsieve', ...headers, 'content-length': body.length },
+      const outgoing = await route.request(
+        {
+          method,
+          path: url.pathname + url.search,
+          headers: { host: url.host, 'user-agent': 'logsieve', ...headers, 'content-length': body.length },
+        },
         signal,
-      });
-      return await exchange(outgoing, body, label);
+      );
+      return await exchange(outgoing, body, label, signal);
     } catch (error) {
       throw networkError(error, label);
     }

@@ -6,7 +6,21 @@ import type { Reply } from './http-status.ts';
 export const MAX_REPLY_BYTES = 4 * 1024 * 1024;
 
 /** Sends the body and reads the reply. Once this settles, the body's memory is no longer in use. */
-export function exchange(request: ClientRequest, body: Buffer, from: string): Promise<Reply> {
+export function exchange(request: ClientRequest, body: Buffer, from: string, signal: AbortSignal): Promise<Reply> {
+  // A request's own `signal` option costs a dozen listeners.
+  const abort = (): void => void request.destroy(signal.reason as Error);
+  signal.addEventListener('abort', abort);
+
+  const reply = replyTo(request, from);
+  if (signal.aborted) {
+    abort();
+  } else {
+    request.end(body);
+  }
+  return reply.finally(() => signal.removeEventListener('abort', abort));
+}
+
+function replyTo(request: ClientRequest, from: string): Promise<Reply> {
   return new Promise((resolve, reject) => {
     request.on('error', reject);
     // Comes with no error when the server switches protocols.
@@ -37,7 +51,5 @@ export function exchange(request: ClientRequest, body: Buffer, from: string): Pr
         }
       });
     });
-
-    request.end(body);
   });
 }

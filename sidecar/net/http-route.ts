@@ -9,14 +9,14 @@ import { http } from './node-http.ts';
 
 export interface Route {
   agent: Agent;
-  request(options: RequestOptions): Promise<ClientRequest>;
+  request(options: RequestOptions, signal: AbortSignal): Promise<ClientRequest>;
 }
 
 const KEEP_ALIVE = { keepAlive: true, keepAliveMsecs: 30_000, maxFreeSockets: 2 };
 const THIS_MACHINE = /^(localhost|127(\.\d+){3}|::1)$/;
 
 /** For `net.connect`. It is not called for an IP address, which the caller must put to the guard itself. */
-export function guardedLookup(guard: AddressGuard): LookupFunction {
+function guardedLookup(guard: AddressGuard): LookupFunction {
   return (host, options, callback) => {
     guard.resolve(host).then(
       (found) => (options.all ? callback(null, [found]) : callback(null, found.address, found.family)),
@@ -69,6 +69,7 @@ export async function openRoute(context: DestinationContext, url: URL, tls: TlsS
     ...secureOptions,
     ...(guard.restricted && !proxy && { lookup: guardedLookup(guard) }),
     agent,
+    ...(!secure && { servername: '' }),
     port: url.port || (secure ? 443 : 80),
   };
 
@@ -78,11 +79,11 @@ export async function openRoute(context: DestinationContext, url: URL, tls: TlsS
   return {
     agent,
 
-    async request(options) {
+    async request(options, signal) {
       const address = pinned ? (await guard.resolve(host)).address : host;
       if ('connectOpts' in agent) {
-        // Until the proxy has answered, the request has no socket that its own signal could close.
-        Object.assign(agent.connectOpts as object, { signal: options.signal });
+        // Until the proxy has answered, the request has no socket that could be closed.
+        Object.assign(agent.connectOpts as object, { signal });
       }
       return send({ ...options, ...fixed, host: address, path: origin + (options.path ?? '/') });
     },

@@ -27,6 +27,8 @@ export type Step = 'more' | 'blocked' | 'inflating' | 'lingering' | 'caughtUp';
 
 /** Moves one container's bytes from its files to its feed, a block at a time. */
 export class ContainerReader {
+  /** All that went into the refusal, when the last step was blocked. */
+  obstacle: string | undefined;
   readonly #chain: FileChain;
   readonly #feed: ContainerFeed;
   readonly #options: ReaderOptions;
@@ -45,6 +47,8 @@ export class ContainerReader {
   }
 
   step(): Step {
+    this.obstacle = undefined;
+
     // Before all else, since ending a file or a feed would decide those lines with no deadline.
     const { behind } = this.#feed;
     if (behind) {
@@ -57,7 +61,7 @@ export class ContainerReader {
     }
 
     const feed = this.#feed.open(file.position.restart);
-    if (!this.#options.accepts(feed.sinks, this.#canWait(file))) {
+    if (this.#isRefused(feed.sinks, this.#canWait(file))) {
       return 'blocked';
     }
 
@@ -86,12 +90,21 @@ export class ContainerReader {
   }
 
   #catchUp({ sinks }: Feed): Step {
-    if (!this.#options.accepts(sinks, false)) {
+    if (this.#isRefused(sinks, false)) {
       return 'blocked';
     }
 
     this.#feed.resume();
     return 'more';
+  }
+
+  #isRefused(sinks: Feed['sinks'], canWait: boolean): boolean {
+    if (this.#options.accepts(sinks, canWait)) {
+      return false;
+    }
+
+    this.obstacle = `${canWait} ${sinks.all.join()} ${sinks.kept.join()}`;
+    return true;
   }
 
   #canWait(file: LogFile): boolean {

@@ -102,6 +102,10 @@ export class Container {
     return this.#lastStep === 'blocked' ? 'blocked' : 'reading';
   }
 
+  get obstacle(): string | undefined {
+    return this.#reader.obstacle;
+  }
+
   get files(): readonly LogFile[] {
     return this.#chain.files;
   }
@@ -120,6 +124,8 @@ export class Container {
   }
 
   describe(config: NodeConfig): void {
+    this.#reader.obstacle = undefined;
+
     if (!this.#own && isOwnPod(config, this.pod.uid)) {
       this.#own = true;
       this.error = undefined;
@@ -155,6 +161,7 @@ export class Container {
   }
 
   scan(): void {
+    this.#reader.obstacle = undefined;
     this.#needsScan = false;
     this.error = undefined;
     this.#lastStep = this.#lastStep === 'blocked' ? 'blocked' : 'more';
@@ -193,6 +200,7 @@ export class Container {
   release(file: LogFile): void {
     file.measure();
     this.#chain.remove(file);
+    this.#reader.obstacle = undefined;
     this.#surroundings.onChange();
 
     if (file.unreadBytes > 0) {

@@ -3,6 +3,8 @@ const TURN_MS = 4;
 
 export interface Task {
   readonly namespace: string;
+  /** What blocked it at its last step, unless it may have changed since. Tasks with equal ones get equal answers. */
+  readonly obstacle?: string | undefined;
 }
 
 /** `blocked` waits for `unblock`, and `resting` for `add`. */
@@ -18,6 +20,8 @@ export class Scheduler<T extends Task> {
   readonly #step: (task: T) => Progress;
   readonly #lanes = new Map<string, Lane<T>>();
   readonly #blocked = new Set<T>();
+  /** Those that have blocked a task since the last `unblock`. Hundreds of containers can wait for one sink. */
+  readonly #obstacles = new Set<string | undefined>();
   #turn: NodeJS.Immediate | undefined;
   #stopped = false;
 
@@ -45,6 +49,7 @@ export class Scheduler<T extends Task> {
   unblock(): void {
     const tasks = [...this.#blocked];
     this.#blocked.clear();
+    this.#obstacles.clear();
     tasks.forEach((task) => this.add(task));
   }
 
@@ -59,29 +64,34 @@ export class Scheduler<T extends Task> {
     const deadline = now + TURN_MS;
 
     for (let lane = this.#leastServed(); lane && now < deadline; lane = this.#leastServed()) {
-      const started = now;
-      this.#runNext(lane);
-      now = performance.now();
-      lane.spentMs += now - started;
+      if (this.#runNext(lane)) {
+        const started = now;
+        now = performance.now();
+        lane.spentMs += now - started;
+      }
     }
 
     this.#turn = this.#lanes.size > 0 ? setImmediate(() => this.#takeTurn()) : undefined;
   }
 
-  #runNext({ tasks }: Lane<T>): void {
+  /** False when the task's answer was known without a step. */
+  #runNext({ tasks }: Lane<T>): boolean {
     const task = tasks.values().next().value!;
     tasks.delete(task);
 
-    const progress = this.#step(task);
+    const isKnown = task.obstacle !== undefined && this.#obstacles.has(task.obstacle);
+    const progress = isKnown ? 'blocked' : this.#step(task);
     if (progress === 'more') {
       tasks.add(task);
     } else if (progress === 'blocked') {
       this.#blocked.add(task);
+      this.#obstacles.add(task.obstacle);
     }
 
     if (tasks.size === 0) {
       this.#lanes.delete(task.namespace);
     }
+    return !isKnown;
   }
 
   #leastServed(): Lane<T> | undefined {
