@@ -9,4 +9,4 @@ FROM scratch
 COPY --from=build /image /
 ENV PATH=/usr/bin
 USER 65532:65532
-ENTRYPOINT ["node", "/app/dist/cli/main.js"]
+ENTRYPOINT ["node", "/app/dist/bin/main.js"]

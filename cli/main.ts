@@ -12,7 +12,7 @@ import {
 import { declareFilterFlags, declareRunFlags, declareTestFlags } from './commands/local-flags.ts';
 import { declareOperatorFlags } from './commands/operator-flags.ts';
 import { declareSidecarFlags } from './commands/sidecar-flags.ts';
-import { keepHeapSmall } from './heap.ts';
+import { collectOften, keepHeapSmall } from './heap.ts';
 import { endQuietlyOnClosedPipe, notify } from './terminal/output.ts';
 
 const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
@@ -60,6 +60,7 @@ program.commandsGroup('What the chart runs:');
 
 declareOperatorFlags(program.command('operator'))
   .description('watch the resources, and configure the sidecars')
+  .hook('preAction', collectOften)
   .action(async (flags) => (await import('./commands/operator.ts')).operator(flags));
 
 declareSidecarFlags(program.command('sidecar'))
@@ -74,7 +75,7 @@ function isBug(error: Error): boolean {
 
 endQuietlyOnClosedPipe();
 
-await program.parseAsync().catch((error: Error) => {
+void program.parseAsync().catch((error: Error) => {
   notify(`error: ${isBug(error) ? error.stack : error.message}`);
   // Whatever a failed start left open must not keep the process alive.
   process.stderr.write('', () => process.stdout.write('', () => process.exit(1)));

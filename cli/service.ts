@@ -15,7 +15,6 @@ export interface HealthOptions {
   address: string;
   registry: Registry;
   ready: () => boolean;
-  alive: () => boolean;
 }
 
 export interface HealthServer {
@@ -62,7 +61,7 @@ async function answer(path: string | undefined, response: ServerResponse, option
     const metrics = await options.registry.metrics();
     response.writeHead(200, { 'content-type': options.registry.contentType }).end(metrics);
   } else if (path === '/readyz' || path === '/healthz') {
-    const passes = path === '/readyz' ? options.ready() : options.alive();
+    const passes = path === '/healthz' || options.ready();
     response.writeHead(passes ? 200 : 503).end(passes ? 'ok\n' : 'not ok\n');
   } else {
     response.writeHead(404).end('try /metrics, /readyz or /healthz\n');

@@ -13,9 +13,9 @@ ADDONS=(node_modules/re2/build/Release/re2.node node_modules/zstd-napi/build/Rel
 stage_program() {
   mkdir -p "$root/app"
   {
-    printf '%s\n' package.json LICENSE dist
+    printf '%s\n' package.json LICENSE dist/bin
     npm query .prod | node -p "JSON.parse(fs.readFileSync(0)).map((found) => found.location).filter(Boolean).join('\n')"
-  } | tar --create --exclude={'*.map','*.d.ts','*.d.mts','*.d.cts',.tsbuildinfo} \
+  } | tar --create --exclude={'*.map','*.d.ts','*.d.mts','*.d.cts'} \
     --exclude=node_modules/{re2/vendor,re2/build,zstd-napi/deps,zstd-napi/build} --files-from - |
     tar --extract --no-same-owner --directory "$root/app"
 

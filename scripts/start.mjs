@@ -6,4 +6,4 @@ await import('./setup.mjs');
 const command = ['run', '-f', 'examples/resources', '--logs', 'examples/logs', '--once', ...process.argv.slice(2)];
 console.error(`$ logsieve ${command.join(' ')}\n`);
 
-process.exitCode = spawnSync(process.execPath, ['dist/cli/main.js', ...command], { stdio: 'inherit' }).status ?? 1;
+process.exitCode = spawnSync(process.execPath, ['dist/bin/main.js', ...command], { stdio: 'inherit' }).status ?? 1;

@@ -1,16 +1,14 @@
 // The flags of the commands that need no cluster.
 import { Option, type Command } from 'commander';
 import type { Format } from '../../engine/api.ts';
-import { listFlag, logLevelFlag, sizeFlag } from './service-flags.ts';
-import type { SidecarFlags } from './sidecar-flags.ts';
-
-type SharedWithSidecar = 'maxDiskSize' | 'maxPinnedSize' | 'logLevel' | Extract<keyof SidecarFlags, `syslog${string}`>;
+import { declareNodeFlags, type NodeFlags } from './node-flags.ts';
+import { logLevelFlag } from './service-flags.ts';
 
 export interface TestFlags {
   filename: string[];
 }
 
-export interface RunFlags extends TestFlags, Pick<SidecarFlags, SharedWithSidecar> {
+export interface RunFlags extends TestFlags, NodeFlags {
   logs?: string;
   state?: string;
   once?: boolean;
@@ -18,6 +16,7 @@ export interface RunFlags extends TestFlags, Pick<SidecarFlags, SharedWithSideca
   skipInvalid?: boolean;
   nodeName?: string;
   metricsAddress?: string;
+  logLevel: string;
 }
 
 export interface LogFileFlags {
@@ -53,22 +52,17 @@ export function declareLogFileFlags(command: Command): Command {
 }
 
 export function declareRunFlags(command: Command): Command {
-  return command
+  command
     .addOption(filesFlag())
     .option('--logs <folder>', 'log files, laid out as /var/log/pods')
     .option('--state <folder>', 'read positions, counts and queues (default: a temporary folder)')
     .option('--once', 'stop when all that the files hold is delivered')
     .option('--status <file>', 'keep the two kinds, with status, in this file as a JSON List')
     .option('--skip-invalid', 'start without the resources that are invalid, as a cluster would')
-    .addOption(listFlag('--syslog <url>', 'listen for syslog at udp://, tcp:// or tls://HOST:PORT'))
-    .option('--syslog-cert-file <file>', 'the certificate of tls:// listeners')
-    .option('--syslog-key-file <file>', 'its private key')
-    .option('--syslog-client-ca-file <file>', 'require senders to show a certificate from this CA')
     .option('--node-name <name>', 'the node named in records (default: the only Node given, or "local")')
-    .option('--metrics-address <host:port>', 'serve /metrics, /readyz and /healthz there')
-    .addOption(sizeFlag('--max-disk-size <size>', 'the cap on all disk queues together', '4Gi'))
-    .addOption(sizeFlag('--max-pinned-size <size>', 'the cap on deleted log files held open', '1Gi'))
-    .addOption(logLevelFlag().default('warn'));
+    .option('--metrics-address <host:port>', 'serve /metrics, /readyz and /healthz there');
+
+  return declareNodeFlags(command).addOption(logLevelFlag().default('warn'));
 }
 
 export function declareFilterFlags(command: Command): Command {

@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import { KubeConfig } from '@kubernetes/client-node';
 import { collectDefaultMetrics, Registry } from 'prom-client';
 import { Operator } from '../../operator/operator.ts';
@@ -12,9 +11,6 @@ import type { OperatorFlags } from './operator-flags.ts';
 const MISNAMED_METRICS = ['handles', 'requests', 'resources'].map((kind) => `nodejs_active_${kind}_total`);
 
 export async function operator(flags: OperatorFlags): Promise<void> {
-  // Left alone, V8 lets a large heap grow fourfold between collections.
-  setFlagsFromString('--heap-growing-percent=30');
-
   const signalled = untilSignalled();
   const options = operatorOptions(flags);
   const { logger, registry } = options;
@@ -27,7 +23,6 @@ export async function operator(flags: OperatorFlags): Promise<void> {
     address: flags.metricsAddress,
     registry,
     ready: () => running.ready,
-    alive: () => true,
   });
   let snmp: { stop(): unknown } | undefined;
 

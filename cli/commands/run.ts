@@ -16,6 +16,7 @@ import { serveHealth, untilSignalled } from '../service.ts';
 import { notify, withProgress } from '../terminal/output.ts';
 import { formatBytes } from '../terminal/quantities.ts';
 import type { RunFlags } from './local-flags.ts';
+import { nodeOptions } from './node-flags.ts';
 
 const REPORT_INTERVAL_MS = 500;
 
@@ -37,7 +38,7 @@ export async function run(flags: RunFlags): Promise<void> {
   const signalled = untilSignalled();
   const options = sidecarOptions(flags);
   const address = flags.metricsAddress;
-  const health = address && (await serveHealth({ address, ...options, ready: () => true, alive: () => true }));
+  const health = address && (await serveHealth({ address, ...options, ready: () => true }));
   const sidecar = await startSidecar(options);
 
   const stopping = new AbortController();
@@ -88,14 +89,7 @@ function sidecarOptions(flags: RunFlags): SidecarOptions {
   return {
     logsFolder: flags.logs ?? temporaryFolder(),
     stateFolder: flags.state ?? temporaryFolder(),
-    maxDiskBytes: flags.maxDiskSize,
-    maxPinnedBytes: flags.maxPinnedSize,
-    syslog: flags.syslog && {
-      urls: flags.syslog,
-      certFile: flags.syslogCertFile,
-      keyFile: flags.syslogKeyFile,
-      clientCaFile: flags.syslogClientCaFile,
-    },
+    ...nodeOptions(flags),
     logger: createTextLogger(flags.logLevel),
     registry: new Registry(),
   };

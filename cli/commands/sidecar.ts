@@ -1,11 +1,12 @@
 import { EventEmitter } from 'node:events';
 import { Registry } from 'prom-client';
 import type { Report } from '../../crds/report.ts';
-import type { PodIdentity, SyslogOptions } from '../../sidecar/api.ts';
+import type { PodIdentity } from '../../sidecar/api.ts';
 import { openLink } from '../../sidecar/link/link.ts';
 import { startSidecar } from '../../sidecar/sidecar.ts';
 import { parseAddress } from '../address.ts';
 import { createLogger, serveHealth, untilSignalled } from '../service.ts';
+import { nodeOptions } from './node-flags.ts';
 import type { SidecarFlags } from './sidecar-flags.ts';
 
 export async function sidecar(flags: SidecarFlags): Promise<void> {
@@ -22,10 +23,8 @@ export async function sidecar(flags: SidecarFlags): Promise<void> {
   const running = await startSidecar({
     logsFolder: flags.logs,
     stateFolder: flags.state,
-    maxDiskBytes: flags.maxDiskSize,
-    maxPinnedBytes: flags.maxPinnedSize,
     fileRoot: flags.fileRoot,
-    syslog: syslogOptions(flags),
+    ...nodeOptions(flags),
     onMissingPods: (pods) => events.emit('missingPods', pods),
     onReport: (report) => events.emit('report', report),
     logger,
@@ -44,7 +43,7 @@ export async function sidecar(flags: SidecarFlags): Promise<void> {
     registry,
   });
   const ready = (): boolean => link.configured;
-  const health = await serveHealth({ address: flags.metricsAddress, registry, ready, alive: () => true });
+  const health = await serveHealth({ address: flags.metricsAddress, registry, ready });
 
   events.on('missingPods', (pods) => link.noteMissingPods(pods));
   events.on('report', (report) => link.noteReport(report));
@@ -56,10 +55,4 @@ export async function sidecar(flags: SidecarFlags): Promise<void> {
   await running.stop();
   await link.stop();
   await health.stop();
-}
-
-function syslogOptions(flags: SidecarFlags): SyslogOptions | undefined {
-  const { syslog: urls, syslogCertFile: certFile, syslogKeyFile: keyFile, syslogClientCaFile: clientCaFile } = flags;
-
-  return urls && { urls, certFile, keyFile, clientCaFile };
 }

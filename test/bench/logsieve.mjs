@@ -93,7 +93,7 @@ export const logsieve = {
       'secrets-folder': join(state, 'secrets'),
       'metrics-address': metrics,
     };
-    const main = join(import.meta.dirname, '../../dist/cli/main.js');
+    const main = join(import.meta.dirname, '../../dist/bin/main.js');
     const extra = process.env.BENCH_NODE_FLAGS?.split(' ') ?? [];
     const agent = launch(process.execPath, [
       ...extra,

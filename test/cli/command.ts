@@ -9,7 +9,7 @@ import { stringify } from 'yaml';
 import { API_VERSION } from '../../crds/names.ts';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
-export const MAIN = join(ROOT, 'dist/cli/main.js');
+export const MAIN = join(ROOT, 'dist/bin/main.js');
 
 /** A folder that holds these files until the test ends. Objects and lists of them are written as YAML. */
 export function folderWith(files = {}) {

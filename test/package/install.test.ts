@@ -109,11 +109,9 @@ test('the `npm pack` of that clone installs globally', async () => {
   await expectMainJob(join(prefix, 'bin'), join(prefix, 'lib/node_modules/logsieve'));
 
   // A module that imports a development dependency, or a file that is not packed, fails here.
-  const dist = join(prefix, 'lib/node_modules/logsieve/dist');
-  const imports = `for (const name of ['cli/commands', 'sidecar/sinks']) {
-    for (const file of fs.readdirSync(name).filter((one) => one.endsWith('.js'))) import('./' + name + '/' + file);
-  }`;
-  await run(dist, process.execPath, ['--eval', imports]);
+  const bundle = join(prefix, 'lib/node_modules/logsieve/dist/bin');
+  const imports = `for (const file of fs.readdirSync('.')) if (!['main.js', 'child.js'].includes(file)) import('./' + file);`;
+  await run(bundle, process.execPath, ['--eval', imports]);
 });
 
 test('it installs from a git URL', async () => {

@@ -19,7 +19,7 @@ import {
 } from './harness/server.ts';
 import { authority, serverIdentity } from './harness/tls.ts';
 
-const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
+const MAIN = fileURLToPath(new URL('../../dist/bin/main.js', import.meta.url));
 const folder = scratch();
 const ports = { plain: await freePort(), tls: await freePort() };
 const { certFile, keyFile } = serverIdentity;

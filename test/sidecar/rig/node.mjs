@@ -10,7 +10,7 @@ import { fileURLToPath } from 'node:url';
 import { ContainerLog } from './container-log.mjs';
 import { Receiver } from './receiver.mjs';
 
-const MAIN = fileURLToPath(new URL('../../../dist/cli/main.js', import.meta.url));
+const MAIN = fileURLToPath(new URL('../../../dist/bin/main.js', import.meta.url));
 
 export function resource(kind, name, spec, namespace = 'logsieve') {
   return { apiVersion: 'logsieve.dev/v1alpha1', kind, metadata: { name, namespace }, spec };
