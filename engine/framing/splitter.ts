@@ -1,6 +1,6 @@
 // Turns runs of a file's bytes into whole lines.
 import { MAX_LINE_BYTES, type Damage, type Format } from '../api.ts';
-import { bytes, kernel, words } from '../kernel/kernel.ts';
+import { bytes, inbox, kernel, words } from '../kernel/kernel.ts';
 import * as layout from '../kernel/layout.ts';
 import { recoverCri, unwrapDocker } from './envelopes.ts';
 import { Gatherer } from './gatherer.ts';
@@ -48,18 +48,16 @@ export class Splitter {
     const all = Buffer.from(input.buffer, input.byteOffset, input.length);
     this.#format = format;
 
-    for (let at = 0; at < all.length; at += BLOCK_BYTES) {
+    for (let at = 0; at < all.length;) {
       const block = all.subarray(at, at + BLOCK_BYTES);
       const wholeEnd = block.lastIndexOf(NEWLINE) + 1;
+
       if (wholeEnd > 0) {
         this.#splitAfterTail(block.subarray(0, wholeEnd));
+      } else if (!this.#isHole(block)) {
+        this.#tail.append(block);
       }
-
-      // A hole in a file can be of any size, and must not crowd out the line that follows it.
-      const isHole = this.#tail.size >= BLOCK_BYTES && block.every((byte) => byte === 0);
-      if (!isHole) {
-        this.#tail.append(block.subarray(wholeEnd));
-      }
+      at += wholeEnd || block.length;
     }
   }
 
@@ -85,13 +83,23 @@ export class Splitter {
     return isEmpty ? undefined : { format: this.#format, tail: this.#tail.save(), partials: this.#partials.save() };
   }
 
+  /** A hole in a file can be of any size, and must not crowd out the line that follows it. */
+  #isHole(block: Buffer): boolean {
+    return this.#tail.size >= BLOCK_BYTES && block.every((byte) => byte === 0);
+  }
+
   #splitAfterTail(lines: Uint8Array): void {
     const tail = this.#tail.takeAll();
-    const end = INPUT + tail.length + lines.length;
-    bytes.set(tail, INPUT);
-    bytes.set(lines, INPUT + tail.length);
+    const isInPlace = tail.length === 0 && lines.buffer === inbox.buffer;
+    const start = isInPlace ? lines.byteOffset : INPUT;
+    const end = start + tail.length + lines.length;
 
-    for (let at = INPUT; at < end; at = kernel.splitEnd()) {
+    if (!isInPlace) {
+      bytes.set(tail, INPUT);
+      bytes.set(lines, INPUT + tail.length);
+    }
+
+    for (let at = start; at < end; at = kernel.splitEnd()) {
       if (this.#format === 'cri') {
         this.#passOn(kernel.splitCri(at, end));
       } else if (this.#format === 'plain') {

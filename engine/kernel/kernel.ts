@@ -1,5 +1,5 @@
 import { KERNEL_BASE64 } from './binary.generated.ts';
-import { MEMORY_BYTES, PROGRAM } from './layout.ts';
+import { ARENA, INBOX, MEMORY_BYTES, PROGRAM } from './layout.ts';
 
 /** What assembly/index.ts exports. Addresses and counts are all 32-bit integers. */
 interface Exports {
@@ -31,6 +31,8 @@ export const kernel = new WebAssembly.Instance(compiled, { env: { memory } }).ex
 export const bytes = Buffer.from(memory.buffer);
 export const halfWords = new Uint16Array(memory.buffer);
 export const words = new Int32Array(memory.buffer);
+/** Bytes that are pushed from here need no copy. */
+export const inbox = bytes.subarray(INBOX, ARENA);
 
 const buffer = memory.buffer;
 let loaded: Uint8Array | undefined;

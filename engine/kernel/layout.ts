@@ -136,8 +136,10 @@ export const STEP_SET = PICKS + MAX_ROWS * 2;
 export const CANDIDATES = STEP_SET + (MAX_STEPS >> 3);
 export const SPANS = CANDIDATES + MAX_STEPS * 4;
 export const INPUT = 5 * MEBIBYTE;
+/** Input that a reader put here is split where it stands. */
+export const INBOX = INPUT + 2 * MEBIBYTE;
 /** Lines that were joined or repaired, and so no longer stand in the input. */
-export const ARENA = INPUT + 2 * MEBIBYTE;
+export const ARENA = INBOX + MEBIBYTE;
 export const SOURCE = ARENA + 2 * MEBIBYTE;
 /** Room for a block, and past it for one longest line of nothing but six-byte escapes, behind the largest labels. */
 export const OUTPUT = SOURCE + 2 * MEBIBYTE;

@@ -40,15 +40,22 @@ export class MemoryQueue {
     this.end = first;
   }
 
-  /** Only a single record makes a frame larger than `frameBytes`. */
+  /** Frames are filled to the brim, since each is a request. Only a single record makes one larger than `frameBytes`. */
   append(bytes: Buffer, records: number, image: string, frameBytes: number): void {
-    if (bytes.length <= frameBytes) {
-      return this.#appendPiece(bytes, records, image, frameBytes);
-    }
+    let start = 0;
 
-    for (let start = 0; start < bytes.length;) {
-      const piece = cut(bytes, start, frameBytes);
-      this.#appendPiece(bytes.subarray(start, piece.end), piece.records, image, frameBytes);
+    for (let left = records; left > 0;) {
+      const frame = this.#frameFor(bytes, start, frameBytes);
+      const room = frameBytes - frame.length;
+      const piece = bytes.length - start <= room ? { end: bytes.length, records: left } : cut(bytes, start, room);
+
+      frame.page.append(bytes.subarray(start, piece.end));
+      frame.records += piece.records;
+      addRun(frame.runs, this.end, piece.records, image);
+
+      this.end += piece.records;
+      this.bytes += piece.end - start;
+      left -= piece.records;
       start = piece.end;
     }
   }
@@ -62,20 +69,21 @@ export class MemoryQueue {
     }
   }
 
-  #appendPiece(bytes: Buffer, records: number, image: string, frameBytes: number): void {
-    let frame = this.frames.at(-1);
-    if (!frame || frame.sealed || frame.length + bytes.length > frameBytes) {
-      // As much is likely to come as is already waiting.
-      frame = new MemoryFrame(this.end, this.#origin, Math.max(bytes.length, Math.min(this.bytes, frameBytes)));
-      this.frames.push(frame);
+  /** One that has room for the record at `start`, or else is empty. */
+  #frameFor(bytes: Buffer, start: number, frameBytes: number): MemoryFrame {
+    const last = this.frames.at(-1);
+    if (last && !last.sealed && last.length + bytes.indexOf(NEWLINE, start) - start < frameBytes) {
+      return last;
     }
 
-    frame.page.append(bytes);
-    frame.records += records;
-    addRun(frame.runs, this.end, records, image);
-
-    this.end += records;
-    this.bytes += bytes.length;
+    // As much is likely to come as is already waiting.
+    const frame = new MemoryFrame(
+      this.end,
+      this.#origin,
+      Math.min(Math.max(bytes.length - start, this.bytes), frameBytes),
+    );
+    this.frames.push(frame);
+    return frame;
   }
 }
 

@@ -1,5 +1,6 @@
 import { closeSync, fstatSync, openSync } from 'node:fs';
 import type { Format } from '../../engine/api.ts';
+import { inbox } from '../../engine/kernel/kernel.ts';
 import { Archive } from './archive.ts';
 import { FINGERPRINT_BYTES, fingerprint, NO_BYTES, startsWith, type Fingerprint } from './fingerprint.ts';
 import { detectFormat } from './format.ts';
@@ -11,7 +12,7 @@ export const MAX_BLOCK_BYTES = 768 * 1024;
 const NEWLINE = 0x0a;
 
 /** Every block passes through here, behind the bytes that came before it. */
-const buffer = Buffer.allocUnsafeSlow(FINGERPRINT_BYTES + MAX_BLOCK_BYTES);
+const buffer = inbox.subarray(0, FINGERPRINT_BYTES + MAX_BLOCK_BYTES);
 
 export type Content = PlainFile | Archive;
 
