@@ -70,30 +70,32 @@ const ruleFields = z.strictObject({
 export type Rule = z.infer<typeof ruleFields>;
 export type ActionName = Rule['action'];
 
+function actionIsOneOf(actions: ActionName[]): string {
+  return `self.action in [${actions.map((action) => `'${action}'`).join(', ')}]`;
+}
+
 function onlyFor(field: keyof Rule, ...actions: ActionName[]): Constraint<Rule> {
   return {
-    cel: `!has(self.${field}) || ${actions.map((action) => `self.action == '${action}'`).join(' || ')}`,
+    cel: `!has(self.${field}) || ${actionIsOneOf(actions)}`,
     message: `${field} goes only with the action ${actions.join(' or ')}`,
     holds: (value) => value[field] === undefined || actions.includes(value.action),
   };
 }
 
-function neededBy(field: keyof Rule, ...actions: ActionName[]): Constraint<Rule> {
+/** One constraint rather than two, since the API server checks each again for every rule at every status write. */
+function exactlyFor(field: keyof Rule, ...actions: ActionName[]): Constraint<Rule> {
   return {
-    cel: `has(self.${field}) || (${actions.map((action) => `self.action != '${action}'`).join(' && ')})`,
-    message: `the action ${actions.join(' or ')} needs ${field}`,
-    holds: (value) => value[field] !== undefined || !actions.includes(value.action),
+    cel: `has(self.${field}) == (${actionIsOneOf(actions)})`,
+    message: `the action ${actions.join(' or ')} needs ${field}, and no other takes it`,
+    holds: (value) => (value[field] !== undefined) === actions.includes(value.action),
   };
 }
 
 export const rule = constrain(
   ruleFields,
-  onlyFor('sinks', 'Route', 'Copy', 'Alert'),
-  neededBy('sinks', 'Route', 'Copy', 'Alert'),
-  onlyFor('sample', 'Sample'),
-  neededBy('sample', 'Sample'),
-  onlyFor('throttle', 'Throttle'),
-  neededBy('throttle', 'Throttle'),
+  exactlyFor('sinks', 'Route', 'Copy', 'Alert'),
+  exactlyFor('sample', 'Sample'),
+  exactlyFor('throttle', 'Throttle'),
   onlyFor('aggregate', 'Aggregate'),
   onlyFor('alert', 'Alert'),
   onlyFor('count', 'Count'),

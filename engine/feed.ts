@@ -32,6 +32,7 @@ export class SourceFeed implements Feed {
    * `multiline` or `stripAnsi` would make a difference reads the input a second time, in a lane that leads nowhere.
    */
   #shadows = new Map<string, Lane>();
+  #lanes: Lane[] = [];
   /** What the present plan was made from. */
   #basis: unknown[] = [];
 
@@ -45,11 +46,11 @@ export class SourceFeed implements Feed {
   }
 
   get holding(): boolean {
-    return this.#lanes().some((lane) => lane.holding);
+    return this.#lanes.some((lane) => lane.holding);
   }
 
   get behind(): boolean {
-    return this.#lanes().some((lane) => lane.behind);
+    return this.#lanes.some((lane) => lane.behind);
   }
 
   push(bytes: Uint8Array, format: Format, deadline = Infinity): void {
@@ -69,7 +70,7 @@ export class SourceFeed implements Feed {
   }
 
   caughtUp(): void {
-    for (const lane of this.#lanes()) {
+    for (const lane of this.#lanes) {
       lane.release(this.#host.now());
     }
   }
@@ -128,6 +129,7 @@ export class SourceFeed implements Feed {
     this.#shadows = new Map(
       shadowed.map((policy) => [policy.config.uid, this.#shadow(policy, enforcedWith(policy), plan)]),
     );
+    this.#lanes = [this.#main, ...this.#shadows.values()];
 
     const rules = enforcedWith().flatMap(({ config }) => config.spec.rules ?? []);
     const named = enforcedWith().flatMap((policy) => policy.rules.flatMap(({ sinkUids }) => sinkUids));
@@ -159,12 +161,8 @@ export class SourceFeed implements Feed {
     return new Lane(this.#id, host, plan, framingOf(policies), saved);
   }
 
-  #lanes(): Lane[] {
-    return [this.#main, ...this.#shadows.values()];
-  }
-
   #eachLane(work: (lane: Lane) => void): void {
-    this.#lanes().forEach(work);
+    this.#lanes.forEach(work);
     this.#host.changed();
   }
 }

@@ -5,7 +5,7 @@ import type { AskedPod, ResourceState } from '../../crds/messages.ts';
 import type { Counters } from '../metrics.ts';
 import type { Entry } from '../reconcile/catalog.ts';
 import type { Rollout } from '../reconcile/conditions.ts';
-import { nodeItems, type World } from '../reconcile/node-items.ts';
+import { addResources, nodeItems, type ResourceMaps, type World } from '../reconcile/node-items.ts';
 import { StreamRefusal } from '../stream/authenticate.ts';
 import type { Channel } from '../stream/channel.ts';
 import { Member } from './member.ts';
@@ -29,7 +29,8 @@ export class Fleet {
   readonly #options: FleetOptions;
   readonly #members = new Map<string, Member>();
   readonly #rollouts: Rollouts;
-  readonly #stale = new Set<string>();
+  /** By node, the one namespace whose resources have changed; undefined when more has. */
+  readonly #stale = new Map<string, string | undefined>();
   #scheduled: NodeJS.Immediate | undefined;
   #stopped = false;
 
@@ -56,6 +57,7 @@ export class Fleet {
 
     member.channel?.refuse(new StreamRefusal('Replaced', `another sidecar has connected for the node ${node}`));
     member.attach(channel);
+    this.touchNode(node);
     return member;
   }
 
@@ -95,19 +97,20 @@ export class Fleet {
     }
   }
 
-  touchNode(name: string): void {
+  /** With `scope`, only that namespace's resources have changed. */
+  touchNode(name: string, scope?: string): void {
     if (!this.#stopped) {
-      this.#stale.add(name);
+      this.#stale.set(name, this.#stale.has(name) && this.#stale.get(name) !== scope ? undefined : scope);
       this.#scheduled ??= setImmediate(() => this.#work());
     }
   }
 
-  touchScope(namespace: string): void {
+  touchNamespace(namespace: string, changed: 'itself' | 'resources'): void {
     const everywhere = namespace === this.#options.world.model.operatorNamespace;
 
     for (const { name, items } of this.#members.values()) {
       if (everywhere || items.namespaces.has(namespace)) {
-        this.touchNode(name);
+        this.touchNode(name, changed === 'resources' ? namespace : undefined);
       }
     }
   }
@@ -143,9 +146,9 @@ export class Fleet {
   #work(): void {
     const until = performance.now() + SLICE_MS;
 
-    for (const name of this.#stale) {
+    for (const [name, scope] of this.#stale) {
       this.#stale.delete(name);
-      this.#recompute(name);
+      this.#recompute(name, scope);
       if (performance.now() > until) {
         break;
       }
@@ -153,7 +156,7 @@ export class Fleet {
     this.#scheduled = this.busy ? setImmediate(() => this.#work()) : undefined;
   }
 
-  #recompute(name: string): void {
+  #recompute(name: string, scope: string | undefined): void {
     const { world, counters } = this.#options;
     const known = this.#members.get(name);
     if (!known?.channel && !world.topology.expectsSidecar(name)) {
@@ -161,12 +164,23 @@ export class Fleet {
     }
 
     const member = known ?? this.#enrol(name);
-    this.#rollouts.assign(member, nodeItems(world, name, member.claims, member.passes, Date.now()));
+    this.#rollouts.note(member, this.#update(member, scope));
     counters.recomputes.inc();
 
     if (member.push(world.model.catalog)) {
       counters.pushes.inc();
     }
+  }
+
+  #update(member: Member, scope: string | undefined): string[] {
+    const { world } = this.#options;
+    if (scope === undefined) {
+      return member.update(nodeItems(world, member.name, member.claims, member.passes, Date.now()));
+    }
+
+    const resources: ResourceMaps = { policies: new Map(), sinks: new Map() };
+    addResources(resources, world, member, scope);
+    return member.updateResources(resources, scope);
   }
 
   #enrol(name: string): Member {
@@ -178,7 +192,7 @@ export class Fleet {
   }
 
   #dismiss(member: Member): void {
-    this.#rollouts.assign(member, noItems());
+    this.#rollouts.note(member, member.update({ ...noItems(), entitled: new Set() }));
     this.#members.delete(member.name);
     this.#noteFirstOrLast(0);
   }

@@ -1,12 +1,12 @@
 // One node as the leader knows it: what it should run, what it has been sent, and what it says it runs.
 import { noItems } from '../../crds/items.ts';
 import { jsonLine } from '../../crds/json-lines.ts';
-import type { AskedPod, Holding, ItemMaps, OperatorMessage, ResourceState } from '../../crds/messages.ts';
+import type { AskedPod, Holding, OperatorMessage, ResourceState } from '../../crds/messages.ts';
 import { MOST_ASKED_PODS } from '../../crds/protocol.ts';
 import type { Catalog } from '../reconcile/catalog.ts';
-import type { Claims } from '../reconcile/node-items.ts';
+import type { Claims, NodeItems, ResourceMaps } from '../reconcile/node-items.ts';
 import { Passes } from '../reconcile/passes.ts';
-import { isResource, keysOf, lineFor, updateItems, type ItemKey } from '../stream/changes.ts';
+import { isResource, keysOf, lineFor, updateItems, updateResources, type ItemKey } from '../stream/changes.ts';
 import type { Channel } from '../stream/channel.ts';
 
 export class Member {
@@ -16,6 +16,7 @@ export class Member {
   /** By UID. It outlasts the stream, so that a sidecar's restart does not unsettle every status. */
   readonly states = new Map<string, ResourceState>();
   readonly items = noItems();
+  entitled: ReadonlySet<string> = new Set();
   channel: Channel | undefined;
   /** When its stream ended; 0 when it never had one. */
   leftAt = 0;
@@ -48,13 +49,14 @@ export class Member {
   }
 
   /** Gives the UIDs of the resources that came, went or changed. */
-  update(fresh: ItemMaps): string[] {
-    const changed = updateItems(this.items, fresh);
+  update(fresh: NodeItems): string[] {
+    this.entitled = fresh.entitled;
+    return this.#noteChanges(updateItems(this.items, fresh));
+  }
 
-    if (this.#stage === 'configured') {
-      changed.forEach((key) => this.#unsent.set(`${key.collection}/${key.id}`, key));
-    }
-    return changed.filter(isResource).map(({ id }) => id);
+  /** The same, when only one namespace's resources have changed. */
+  updateResources(fresh: ResourceMaps, namespace: string): string[] {
+    return this.#noteChanges(updateResources(this.items, fresh, namespace));
   }
 
   hold({ namespaces, uids }: Holding): void {
@@ -95,5 +97,12 @@ export class Member {
     channel.sendLines([...lines, jsonLine({ type: 'commit', gone } satisfies OperatorMessage)]);
     this.#stage = 'configured';
     return true;
+  }
+
+  #noteChanges(changed: ItemKey[]): string[] {
+    if (this.#stage === 'configured') {
+      changed.forEach((key) => this.#unsent.set(`${key.collection}/${key.id}`, key));
+    }
+    return changed.filter(isResource).map(({ id }) => id);
   }
 }

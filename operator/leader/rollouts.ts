@@ -1,5 +1,4 @@
 // Which nodes need each resource, and how it is doing there.
-import type { ItemMaps } from '../../crds/messages.ts';
 import type { Rollout } from '../reconcile/conditions.ts';
 import type { Member } from './member.ts';
 
@@ -13,9 +12,9 @@ export class Rollouts {
     this.#onChange = onChange;
   }
 
-  /** Gives a member its new items. */
-  assign(member: Member, items: ItemMaps): void {
-    member.update(items).forEach((uid) => this.#update(member, uid));
+  /** These resources have come to a member, left it or changed. */
+  note(member: Member, uids: string[]): void {
+    uids.forEach((uid) => this.#update(member, uid));
   }
 
   of(uid: string, generation: number | undefined): Omit<Rollout, 'sidecars'> {

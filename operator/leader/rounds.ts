@@ -8,12 +8,13 @@ import type { Channel } from '../stream/channel.ts';
 const ROUND_MS_PER_NODE = 3;
 const LONGEST_ROUND_MS = SILENCE_MS / 2;
 
-/** The questions are spread over this share of a round, so that the answers do not hold up a rollout. */
-const ASKING_SHARE = 0.2;
+/** A rollout would queue behind a flood of answers, so a group is asked only when at most one is still to answer. */
 const ASKED_AT_ONCE = 25;
+/** However slow the answers, all are asked within this share of a round. */
+const ASKING_SHARE = 0.6;
 
 /** Answers are waited for during this share. A later one is counted in the next round. */
-const WAITING_SHARE = 0.5;
+const WAITING_SHARE = 0.4;
 
 export interface RoundOptions {
   book: CountBook;
@@ -29,7 +30,7 @@ export class Rounds {
   readonly #heard = new WeakMap<Channel, number>();
   #intervalMs = COLLECT_INTERVAL_MS;
   #stamp = 0;
-  #onAllAnswered: (() => void) | undefined;
+  #onAnswer: (() => void) | undefined;
 
   constructor(options: RoundOptions) {
     this.#options = options;
@@ -41,7 +42,7 @@ export class Rounds {
       const scaled = Math.min(LONGEST_ROUND_MS, Math.max(COLLECT_INTERVAL_MS, channels.length * ROUND_MS_PER_NODE));
 
       this.#intervalMs = this.#options.intervalMs ?? scaled;
-      await Promise.all([this.#round(channels, signal), pause(this.#intervalMs, signal)]);
+      await Promise.all([this.#round(channels), pause(this.#intervalMs, signal)]);
     }
   }
 
@@ -55,25 +56,22 @@ export class Rounds {
   /** With no stamp, it will never answer. */
   answered(channel: Channel, stamp = this.#stamp): void {
     this.#heard.set(channel, stamp);
-    if (stamp === this.#stamp && this.#awaited.delete(channel) && this.#awaited.size === 0) {
-      this.#onAllAnswered?.();
+    if (stamp === this.#stamp && this.#awaited.delete(channel)) {
+      this.#onAnswer?.();
     }
   }
 
-  async #round(channels: Channel[], signal: AbortSignal): Promise<void> {
+  async #round(channels: Channel[]): Promise<void> {
     const { book, onClosed } = this.#options;
 
     this.#stamp = book.stamp(Date.now());
     this.#awaited.clear();
-    await this.#ask(channels, signal);
-
-    if (this.#awaited.size > 0) {
-      await within(this.#intervalMs * WAITING_SHARE, new Promise<void>((resolve) => (this.#onAllAnswered = resolve)));
-    }
+    await this.#ask(channels);
+    await this.#untilAwaitedAre(0, this.#intervalMs * WAITING_SHARE);
     onClosed(book.close(this.#stamp, Date.now()));
   }
 
-  async #ask(channels: Channel[], signal: AbortSignal): Promise<void> {
+  async #ask(channels: Channel[]): Promise<void> {
     const { book } = this.#options;
     const question = { type: 'collect', term: book.term, stamp: this.#stamp } as const;
     const settled = book.settled();
@@ -82,7 +80,7 @@ export class Rounds {
     for (const [index, channel] of channels.entries()) {
       if (index > 0 && index % ASKED_AT_ONCE === 0) {
         const due = started + (this.#intervalMs * ASKING_SHARE * index) / channels.length;
-        await pause(Math.max(0, due - performance.now()), signal);
+        await this.#untilAwaitedAre(ASKED_AT_ONCE, Math.max(0, due - performance.now()));
       }
 
       if (channel.open) {
@@ -90,5 +88,14 @@ export class Rounds {
         channel.send({ ...question, settled: Math.min(settled, this.#heard.get(channel) ?? 0) });
       }
     }
+  }
+
+  async #untilAwaitedAre(most: number, patienceMs: number): Promise<void> {
+    const fewEnough = new Promise<void>((resolve) => {
+      this.#onAnswer = () => this.#awaited.size <= most && resolve();
+      this.#onAnswer();
+    });
+
+    await within(patienceMs, fewEnough);
   }
 }

@@ -91,7 +91,7 @@ export class Term {
     const { model, topology } = this.#parts.world;
     const { signal } = this.#ended;
     const onNode = (name: string): void => this.#fleet.touchNode(name);
-    const onScope = (namespace: string): void => this.#fleet.touchScope(namespace);
+    const onScope = this.#fleet.touchNamespace.bind(this.#fleet);
     const onResource = (entry: Entry): void => this.#noteResource(entry);
     const refresh = setInterval(() => this.#fleet.touchAll(), REFRESH_MS);
 

@@ -13,7 +13,7 @@ interface ModelEvents {
   /** The resource's status may have changed, or it is gone. */
   resource: [entry: Entry];
   /** Nodes with pods of this namespace may need another config; for the operator's namespace, all nodes. */
-  scope: [namespace: string];
+  scope: [namespace: string, changed: 'itself' | 'resources'];
 }
 
 /** Resolved resources by namespace, then by UID. */
@@ -63,7 +63,7 @@ export class Model extends EventEmitter<ModelEvents> implements Surroundings {
   setNamespace(name: string, namespace: Namespace | undefined): void {
     if (update(this.#namespaces, name, namespace)) {
       this.#resolveAll(this.catalog.in(name));
-      this.emit('scope', name);
+      this.emit('scope', name, 'itself');
     }
   }
 
@@ -129,7 +129,7 @@ export class Model extends EventEmitter<ModelEvents> implements Surroundings {
     }
 
     if (!sameConfig) {
-      this.emit('scope', namespace);
+      this.emit('scope', namespace, 'resources');
     }
     return changed;
   }

@@ -25,7 +25,14 @@ export interface Claims {
 
 const cutDownPolicies = new WeakMap<PolicyConfig, PolicyConfig>();
 
-export function nodeItems(world: World, name: string, claims: Claims, passes: Passes, now: number): ItemMaps {
+export type ResourceMaps = Pick<ItemMaps, 'policies' | 'sinks'>;
+
+export interface NodeItems extends ItemMaps {
+  /** The namespaces that the node is known to have had pods of. */
+  entitled: ReadonlySet<string>;
+}
+
+export function nodeItems(world: World, name: string, claims: Claims, passes: Passes, now: number): NodeItems {
   const { model, topology, egress, namespaceQueueBytes } = world;
   const { labels = {}, addresses = [] } = topology.node(name) ?? {};
   const items = noItems();
@@ -46,18 +53,32 @@ export function nodeItems(world: World, name: string, claims: Claims, passes: Pa
 
   const entitled = addNamespaces(items, model, claims, passes, now);
   for (const namespace of new Set([model.operatorNamespace, ...items.namespaces.keys()])) {
-    const whole = entitled.has(namespace) || namespace === model.operatorNamespace;
-    const policies = model.policiesIn(namespace).filter(({ spec }) => selects(spec.selector?.nodes, labels));
+    addResources(items, world, { name, claims, entitled }, namespace);
+  }
+  return { ...items, entitled };
+}
 
-    for (const policy of whole ? policies : policies.filter(({ spec }) => spec.transforms?.length).map(cutDown)) {
-      items.policies.set(policy.uid, policy);
+/** Adds the node's share of the policies and sinks of one namespace: the operator's, or one among its items. */
+export function addResources(
+  resources: ResourceMaps,
+  { model, topology }: World,
+  { name, claims, entitled }: { name: string; claims: Claims; entitled: ReadonlySet<string> },
+  namespace: string,
+): void {
+  const labels = topology.node(name)?.labels ?? {};
+  const isShared = namespace === model.operatorNamespace;
+  const isWhole = isShared || entitled.has(namespace);
+
+  const policies = model.policiesIn(namespace).filter(({ spec }) => selects(spec.selector?.nodes, labels));
+  for (const policy of isWhole ? policies : policies.filter(({ spec }) => spec.transforms?.length).map(cutDown)) {
+    resources.policies.set(policy.uid, policy);
+  }
+
+  for (const sink of isWhole ? model.sinksIn(namespace) : []) {
+    if (!isShared || needsSharedSink(sink, model, entitled, claims)) {
+      resources.sinks.set(sink.uid, sink);
     }
   }
-
-  for (const sink of sinksFor(model, entitled, claims)) {
-    items.sinks.set(sink.uid, sink);
-  }
-  return items;
 }
 
 /** Adds every namespace whose lines the node has or claims to, and gives those that it is known to have had pods of. */
@@ -101,15 +122,15 @@ function cutDown(policy: PolicyConfig): PolicyConfig {
 }
 
 /** A shared sink for some namespaces goes to their nodes, and stays on a node that had it, which may have a queue. */
-function sinksFor(model: Model, entitled: Set<string>, claims: Claims): SinkConfig[] {
-  const { operatorNamespace } = model;
-  const namespaces = [...entitled];
-
-  const isNeeded = ({ uid, spec }: SinkConfig): boolean =>
+function needsSharedSink(
+  { uid, spec }: SinkConfig,
+  model: Model,
+  entitled: ReadonlySet<string>,
+  claims: Claims,
+): boolean {
+  return (
     claims.uids.has(uid) ||
     selects(spec.namespaces, {}) ||
-    namespaces.some((name) => selects(spec.namespaces, model.namespaceLabels(name)));
-
-  const teams = namespaces.filter((name) => name !== operatorNamespace).flatMap((name) => model.sinksIn(name));
-  return [...model.sinksIn(operatorNamespace).filter(isNeeded), ...teams];
+    [...entitled].some((name) => selects(spec.namespaces, model.namespaceLabels(name)))
+  );
 }

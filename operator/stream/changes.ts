@@ -1,13 +1,17 @@
 // What differs between two sets of items, and the messages that say so.
 import { isDeepStrictEqual } from 'node:util';
+import type { ResourceInfo } from '../../crds/config.ts';
 import { COLLECTIONS } from '../../crds/items.ts';
 import { jsonLine } from '../../crds/json-lines.ts';
 import type { ItemMaps, Items, OperatorMessage } from '../../crds/messages.ts';
+import type { ResourceMaps } from '../reconcile/node-items.ts';
 
 export interface ItemKey {
   collection: keyof Items;
   id: string;
 }
+
+const RESOURCE_COLLECTIONS = ['policies', 'sinks'] as const;
 
 /** A resource goes to many nodes, so it is encoded once. */
 const encodedResources = new WeakMap<object, Buffer>();
@@ -41,6 +45,31 @@ export function updateItems(held: ItemMaps, fresh: ItemMaps): ItemKey[] {
         changed.push({ collection, id });
       }
     }
+  }
+  return changed;
+}
+
+/** The same, for the resources of one namespace alone. */
+export function updateResources(held: ResourceMaps, fresh: ResourceMaps, namespace: string): ItemKey[] {
+  const changed: ItemKey[] = [];
+
+  for (const collection of RESOURCE_COLLECTIONS) {
+    const before: Map<string, ResourceInfo> = held[collection];
+    const after: Map<string, ResourceInfo> = fresh[collection];
+
+    before.forEach((resource, id) => {
+      if (resource.namespace === namespace && !after.has(id)) {
+        before.delete(id);
+        changed.push({ collection, id });
+      }
+    });
+
+    after.forEach((resource, id) => {
+      if (before.get(id) !== resource) {
+        before.set(id, resource);
+        changed.push({ collection, id });
+      }
+    });
   }
   return changed;
 }

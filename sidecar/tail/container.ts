@@ -119,6 +119,12 @@ export class Container {
     return !this.#readable || this.#lastStep === 'caughtUp';
   }
 
+  /** As far as the last look showed, a step would find nothing to do. */
+  get resting(): boolean {
+    const isRead = ({ position }: LogFile): boolean => position.sealed || position.offset === position.size;
+    return this.#lastStep === 'caughtUp' && !this.holding && this.files.every(isRead);
+  }
+
   get spent(): boolean {
     return this.#folderGone && this.files.length === 0 && (this.#own || this.#feed.closed);
   }

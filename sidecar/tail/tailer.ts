@@ -206,7 +206,9 @@ export class Tailer {
       const { watch } = container;
       if (thorough || (!watch.busy && (!watch.watched || watch.empty || container.holding))) {
         container.look(thorough);
-        this.#scheduler.add(container);
+        if (!container.resting) {
+          this.#scheduler.add(container);
+        }
       }
     }
   }

@@ -645,25 +645,19 @@ spec:
                       - name
                       - action
                     x-kubernetes-validations:
-                      - rule: "!has(self.sinks) || self.action == 'Route' || self.action == 'Copy' || self.action == 'Alert'"
-                        message: sinks goes only with the action Route or Copy or Alert
-                      - rule: has(self.sinks) || (self.action != 'Route' && self.action != 'Copy' && self.action != 'Alert')
-                        message: the action Route or Copy or Alert needs sinks
-                      - rule: "!has(self.sample) || self.action == 'Sample'"
-                        message: sample goes only with the action Sample
-                      - rule: has(self.sample) || (self.action != 'Sample')
-                        message: the action Sample needs sample
-                      - rule: "!has(self.throttle) || self.action == 'Throttle'"
-                        message: throttle goes only with the action Throttle
-                      - rule: has(self.throttle) || (self.action != 'Throttle')
-                        message: the action Throttle needs throttle
-                      - rule: "!has(self.aggregate) || self.action == 'Aggregate'"
+                      - rule: has(self.sinks) == (self.action in ['Route', 'Copy', 'Alert'])
+                        message: the action Route or Copy or Alert needs sinks, and no other takes it
+                      - rule: has(self.sample) == (self.action in ['Sample'])
+                        message: the action Sample needs sample, and no other takes it
+                      - rule: has(self.throttle) == (self.action in ['Throttle'])
+                        message: the action Throttle needs throttle, and no other takes it
+                      - rule: "!has(self.aggregate) || self.action in ['Aggregate']"
                         message: aggregate goes only with the action Aggregate
-                      - rule: "!has(self.alert) || self.action == 'Alert'"
+                      - rule: "!has(self.alert) || self.action in ['Alert']"
                         message: alert goes only with the action Alert
-                      - rule: "!has(self.count) || self.action == 'Count'"
+                      - rule: "!has(self.count) || self.action in ['Count']"
                         message: count goes only with the action Count
-                      - rule: "!has(self.keepSession) || self.action == 'Keep' || self.action == 'Sample'"
+                      - rule: "!has(self.keepSession) || self.action in ['Keep', 'Sample']"
                         message: keepSession goes only with the action Keep or Sample
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
