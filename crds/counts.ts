@@ -7,8 +7,8 @@ export type Row = number[];
 /** One resource's rows: `TOTAL`, and for a policy the keys of `tallyKey`. */
 export type Counts = Record<string, Row>;
 
-/** What a resource's rows have gained. Lists, since objects with ever different keys are slow to parse. */
-export type Gain = [uid: string, keys: string[], rows: Row[]];
+/** What a resource's rows have gained: each key, followed by its row. One flat list is the quickest to parse. */
+export type Gain = [uid: string, ...cells: (string | number)[]];
 
 export const TOTAL = 'total';
 
@@ -39,12 +39,15 @@ export function countsOfReport(report: Report): Record<string, Counts> {
 
 // These run for every rule of every node in each round, hence the plain loops.
 
-export function addToRow(total: Row, more: Row): void {
-  total[0] = Math.max(total[0] ?? 0, more[0] ?? 0);
+/** Adds the row that starts at `from` among the cells, and returns where it ends. */
+export function addToRow(total: Row, cells: readonly (string | number)[], from = 0): number {
+  let at = from;
 
-  for (let index = 1; index < more.length; index++) {
-    total[index] = Math.min((total[index] ?? 0) + more[index]!, LARGEST_SUM);
+  for (let value = cells[at]; typeof value === 'number'; value = cells[++at]) {
+    const before = total[at - from] ?? 0;
+    total[at - from] = at === from ? Math.max(before, value) : Math.min(before + value, LARGEST_SUM);
   }
+  return at;
 }
 
 /** What `total` has gained since `before`, or undefined for nothing. */
@@ -65,23 +68,21 @@ export function areGains(value: unknown): value is Gain[] {
 }
 
 function isGain(gain: unknown): boolean {
-  const [uid, keys, rows] = Array.isArray(gain) ? gain : [];
+  if (!Array.isArray(gain) || typeof gain[0] !== 'string') {
+    return false;
+  }
 
-  return (
-    typeof uid === 'string' &&
-    Array.isArray(keys) &&
-    Array.isArray(rows) &&
-    keys.length === rows.length &&
-    keys.every((key) => typeof key === 'string') &&
-    rows.every(isRow)
-  );
+  let keyAt = -Infinity;
+  for (let at = 1; at < gain.length; at++) {
+    if (typeof gain[at] === 'string') {
+      keyAt = at;
+    } else if (!fitsRow(gain[at], at - keyAt - 1)) {
+      return false;
+    }
+  }
+  return true;
 }
 
-function isRow(row: unknown): boolean {
-  return (
-    Array.isArray(row) &&
-    row.length <= LONGEST_ROW &&
-    row[0] <= LATEST_TIME &&
-    row.every((value) => Number.isSafeInteger(value) && value >= 0)
-  );
+function fitsRow(value: number, index: number): boolean {
+  return Number.isSafeInteger(value) && value >= 0 && index < LONGEST_ROW && (index > 0 || value <= LATEST_TIME);
 }

@@ -123,15 +123,17 @@ export class CountBook {
     this.#accounts.delete(uid);
   }
 
-  #addToOpenRound({ open }: Account, [uid, keys, rows]: Gain): void {
-    keys.forEach((key, index) => {
-      const total = open.get(key);
-      if (total) {
-        addToRow(total, rows[index]!);
-      } else if (this.#source.keys(uid).has(key)) {
-        open.set(key, [...rows[index]!]);
+  #addToOpenRound({ open }: Account, gain: Gain): void {
+    for (let at = 1; at < gain.length;) {
+      const key = gain[at] as string;
+      let total = open.get(key);
+
+      if (!total && this.#source.keys(gain[0]).has(key)) {
+        total = [];
+        open.set(key, total);
       }
-    });
+      at = addToRow(total ?? [], gain, at + 1);
+    }
   }
 
   #account(uid: string): Account | undefined {

@@ -79,7 +79,7 @@ function compare(totals: Record<string, Counts>, before: Record<string, Counts>,
 
   for (const [uid, counts] of Object.entries(totals)) {
     const rows: Counts = {};
-    const gained: Counts = {};
+    const gained: Gain = [uid];
     for (const key in counts) {
       const row = counts[key]!;
       const earlier = before[uid]?.[key];
@@ -87,13 +87,13 @@ function compare(totals: Record<string, Counts>, before: Record<string, Counts>,
 
       rows[key] = row.map((value, index) => Math.max(value, earlier?.[index] ?? 0));
       if (gain) {
-        gained[key] = gain;
+        gained.push(key, ...gain);
       }
     }
 
     handedOver[uid] = rows;
-    if (Object.keys(gained).length > 0) {
-      gains.push([uid, Object.keys(gained), Object.values(gained)]);
+    if (gained.length > 1) {
+      gains.push(gained);
     }
   }
   return { gains, handedOver };

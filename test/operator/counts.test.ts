@@ -182,5 +182,5 @@ test('a batch that could not be saved is not sent, and its counts come with the 
 
   full = false;
   await ledger.record(question, simulation.report(target), new Set(UIDS));
-  expect(ledger.answer(question)).toMatchObject([{ gains: [['a', ['total'], [[0, 5, 0, 0, 0]]]] }]);
+  expect(ledger.answer(question)).toMatchObject([{ gains: [['a', 'total', 0, 5, 0, 0, 0]] }]);
 });

@@ -112,7 +112,7 @@ test('counts that would take a total back end the stream', async () => {
   await client.hello('token-one');
   client.send({
     type: 'counts',
-    batch: { ledger: 'l', sequence: 1, term: 't', stamp: 1, gains: [['uid', ['total'], [[0, -5]]]] },
+    batch: { ledger: 'l', sequence: 1, term: 't', stamp: 1, gains: [['uid', 'total', 0, -5]] },
   });
 
   expect(await client.next('refused')).toMatchObject({ reason: 'BadMessage' });
