@@ -1,10 +1,9 @@
 // Compiles the kernel to WebAssembly, and the TypeScript to dist/; then bundles the command in dist/bin/.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { chmodSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { isAbsolute } from 'node:path';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { build } from 'rolldown';
+import { bundleCommand } from './bundle.mjs';
 
 const KERNEL = 'engine/kernel';
 // A module rather than a .wasm file, so that the engine needs no I/O to load it.
@@ -47,17 +46,6 @@ async function buildKernel() {
     BINARY,
     `${heading}export const KERNEL_BASE64: string = '${Buffer.from(binary).toString('base64')}';\n`,
   );
-}
-
-/** Node takes longer to find and load 200 small modules than to run them. Packages stay outside, as dependencies. */
-async function bundleCommand() {
-  await build({
-    input: { main: './dist/cli/main.js', child: './dist/operator/checking/child.js' },
-    platform: 'node',
-    external: (name) => !name.startsWith('.') && !isAbsolute(name),
-    output: { dir: 'dist/bin', cleanDir: true },
-  });
-  chmodSync('dist/bin/main.js', 0o755);
 }
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));

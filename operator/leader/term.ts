@@ -74,6 +74,8 @@ export class Term {
     });
     this.#queue = new WriteQueue({
       writesPerSecond: options.statusWritesPerSecond,
+      // A config on its way to the nodes matters more than any status.
+      givesWay: () => this.#fleet.busy,
       work: (uid) => publisher.publish(uid),
     });
 

@@ -23,6 +23,8 @@ export interface Outcome {
 
 export interface WriteQueueOptions {
   writesPerSecond: number;
+  /** While this holds, one write is made at a time. */
+  givesWay: () => boolean;
   /** It must not throw. */
   work: (uid: string) => Promise<Outcome>;
 }
@@ -63,7 +65,8 @@ export class WriteQueue {
   }
 
   #startTasks(): void {
-    const { writesPerSecond } = this.#options;
+    const { writesPerSecond, givesWay } = this.#options;
+    const atOnce = givesWay() ? 1 : TASKS_AT_ONCE;
     const now = performance.now();
     const burst = Math.max(1, writesPerSecond / 10);
 
@@ -71,7 +74,7 @@ export class WriteQueue {
     this.#refilledAt = now;
     this.#resting.forEach((until, uid) => until <= now && this.#resting.delete(uid));
 
-    while (this.#allowance >= 1 && this.#running < TASKS_AT_ONCE && !this.#signal?.aborted) {
+    while (this.#allowance >= 1 && this.#running < atOnce && !this.#signal?.aborted) {
       const uid = this.#take(now);
       if (uid === undefined) {
         return;

@@ -110,7 +110,7 @@ test('the `npm pack` of that clone installs globally', async () => {
 
   // A module that imports a development dependency, or a file that is not packed, fails here.
   const bundle = join(prefix, 'lib/node_modules/logsieve/dist/bin');
-  const imports = `for (const file of fs.readdirSync('.')) if (!['main.js', 'child.js'].includes(file)) import('./' + file);`;
+  const imports = `for (const file of fs.readdirSync('.')) if (/-.*[.]js$/.test(file)) import('./' + file);`;
   await run(bundle, process.execPath, ['--eval', imports]);
 });
 
