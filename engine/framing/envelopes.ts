@@ -1,4 +1,4 @@
-// Takes lines out of the envelopes that the kernel does not read: Docker's, and damaged CRI ones.
+// Takes lines out of the envelopes that the kernel does not read: damaged ones, and Docker's rarer forms.
 import type { Damage } from '../api.ts';
 import { PARTIAL, STDERR, TORN } from '../kernel/layout.ts';
 import type { LooseLine } from './taker.ts';

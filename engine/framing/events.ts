@@ -1,5 +1,6 @@
 // Applies a container's `stripAnsi` and `multiline`.
 import { MAX_LINE_BYTES } from '../api.ts';
+import { ESCAPE } from '../characters.ts';
 import { bytes, kernel, words } from '../kernel/kernel.ts';
 import { ROW_END, ROW_FLAGS, ROW_START, STDERR, TRUNCATED } from '../kernel/layout.ts';
 import { stripAnsi } from '../parse/ansi.ts';
@@ -7,7 +8,6 @@ import type { LineJoiner } from '../parse/multiline.ts';
 import { Gatherer } from './gatherer.ts';
 import { loosen, type LineTaker, type LooseLine } from './taker.ts';
 
-const ESCAPE = 0x1b;
 const LINE_BREAK = Uint8Array.of(0x0a);
 
 export interface Framing {

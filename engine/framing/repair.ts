@@ -1,9 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { MAX_LINE_BYTES, type Damage } from '../api.ts';
+import { RETURN } from '../characters.ts';
 import { TRUNCATED } from '../kernel/layout.ts';
 import type { LooseLine } from './taker.ts';
-
-export const RETURN = 0x0d;
 
 /** Cuts between two characters. */
 function cut(text: Uint8Array): Uint8Array {

@@ -1,17 +1,16 @@
 // Turns runs of a file's bytes into whole lines.
 import { MAX_LINE_BYTES, type Damage, type Format } from '../api.ts';
+import { NEWLINE, RETURN } from '../characters.ts';
 import { bytes, inbox, kernel, words } from '../kernel/kernel.ts';
 import * as layout from '../kernel/layout.ts';
 import { recoverCri, unwrapDocker } from './envelopes.ts';
 import { Gatherer } from './gatherer.ts';
 import { Partials, type SavedPartials } from './partials.ts';
-import { RETURN } from './repair.ts';
 import { loosen, type LineTaker } from './taker.ts';
 
 const { BLOCK_BYTES, CLOCK, HAS_NUL, INPUT, INVALID_UTF8, PARTIAL, SPLIT_ROWS, TORN } = layout;
 const { ROW_END, ROW_FLAGS, ROW_START, ROW_TIME_END, ROW_TIME_START, ROW_WORDS } = layout;
 
-const NEWLINE = 0x0a;
 const IRREGULAR = PARTIAL | TORN | INVALID_UTF8 | HAS_NUL;
 /** Room for a header, and for enough more than the limit to show that the line was longer. */
 const TAIL_LIMIT = MAX_LINE_BYTES + 256;
@@ -105,7 +104,7 @@ export class Splitter {
       } else if (this.#format === 'plain') {
         this.#passOn(this.#stamp(kernel.splitPlain(at, end)));
       } else {
-        this.#unwrap(kernel.splitPlain(at, end));
+        this.#passOn(kernel.splitDocker(at, end));
       }
       this.#next.settle();
     }
@@ -134,25 +133,16 @@ export class Splitter {
 
   #mend(row: number): void {
     const flags = words[row + ROW_FLAGS]!;
-    if (this.#format !== 'cri' || !(flags & (TORN | HAS_NUL))) {
+    const isDamaged = flags & TORN || (flags & HAS_NUL && this.#format === 'cri');
+    if (!isDamaged) {
       this.#partials.take(loosen(row));
       return;
     }
 
     const line = bytes.subarray(words[row + (flags & TORN ? ROW_START : ROW_TIME_START)], words[row + ROW_END]);
-    for (const fragment of recoverCri(line, this.#clock(), this.#damage)) {
+    const recover = this.#format === 'cri' ? recoverCri : unwrapDocker;
+    for (const fragment of recover(line, this.#clock(), this.#damage)) {
       this.#partials.take(fragment);
-    }
-  }
-
-  #unwrap(count: number): void {
-    const now = this.#clock();
-
-    for (let row = SPLIT_ROWS / 4; row < SPLIT_ROWS / 4 + count * ROW_WORDS; row += ROW_WORDS) {
-      const line = bytes.subarray(words[row + ROW_START], words[row + ROW_END]);
-      for (const fragment of unwrapDocker(line, now, this.#damage)) {
-        this.#partials.take(fragment);
-      }
     }
   }
 

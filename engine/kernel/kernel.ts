@@ -4,6 +4,7 @@ import { ARENA, INBOX, MEMORY_BYTES, PROGRAM } from './layout.ts';
 /** What assembly/index.ts exports. Addresses and counts are all 32-bit integers. */
 interface Exports {
   splitCri(start: number, end: number): number;
+  splitDocker(start: number, end: number): number;
   splitPlain(start: number, end: number): number;
   splitEnd(): number;
   checkText(start: number, end: number): number;

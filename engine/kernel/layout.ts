@@ -140,7 +140,9 @@ export const INPUT = 5 * MEBIBYTE;
 export const INBOX = INPUT + 2 * MEBIBYTE;
 /** Lines that were joined or repaired, and so no longer stand in the input. */
 export const ARENA = INBOX + MEBIBYTE;
-export const SOURCE = ARENA + 2 * MEBIBYTE;
+/** The input's lines, out of Docker's envelopes. */
+export const UNWRAPPED = ARENA + 2 * MEBIBYTE;
+export const SOURCE = UNWRAPPED + 2 * MEBIBYTE;
 /** Room for a block, and past it for one longest line of nothing but six-byte escapes, behind the largest labels. */
 export const OUTPUT = SOURCE + 2 * MEBIBYTE;
 export const PROGRAM = OUTPUT + 9 * MEBIBYTE;

@@ -5,7 +5,7 @@ import { parse } from 'yaml';
 import { logsieve } from './logsieve.mjs';
 import { backlog, idle, steady, STEADY_LINES } from './measure.mjs';
 import { fluentBit, vlagent } from './peers.mjs';
-import { Expect, makeWorkload, rewrite, takeLines } from './workloads.mjs';
+import { Expect, makeWorkload, rewrite, takeLines, wrapForDocker } from './workloads.mjs';
 
 const reference = parse(readFileSync(join(import.meta.dirname, 'policy.yaml'), 'utf8')).spec;
 const ALL = [logsieve, vlagent, fluentBit];
@@ -70,6 +70,12 @@ export const cases = {
 
   'ten-times'({ folder, lines }) {
     const workload = makeWorkload(join(folder, 'ten-times'), 10 * lines);
+    return [[logsieve, backlog, { workload, spec: reference, expected: workload.kept() }]];
+  },
+
+  docker({ folder, lines }) {
+    const workload = makeWorkload(join(folder, 'docker'), lines);
+    wrapForDocker(workload);
     return [[logsieve, backlog, { workload, spec: reference, expected: workload.kept() }]];
   },
 

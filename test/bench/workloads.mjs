@@ -43,6 +43,15 @@ export function rewrite({ files }, change) {
   }
 }
 
+/** Puts each line in the envelope of Docker's json-file driver. */
+export function wrapForDocker({ files }) {
+  const wrap = (_, header, text) => {
+    const [time, stream] = header.split(' ');
+    return JSON.stringify({ log: `${text}\n`, stream, time });
+  };
+  files.forEach((file) => writeFileSync(file, readFileSync(file, 'utf8').replace(CRI_LINE, wrap)));
+}
+
 /** Empties the files, and returns the text of the lines that each had. */
 export function takeLines({ files }) {
   return files.map((file) => {

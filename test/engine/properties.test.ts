@@ -275,3 +275,51 @@ test('a record decodes to the line that it was made from', () => {
     runs(300),
   );
 });
+
+test("a line in Docker's envelope comes out as JSON.parse reads it, however it is escaped and cut", () => {
+  const text = fc.string({ unit: fc.constantFrom(...'ab "\\/<\t\b\0\x7fé\u2028😀{}'), maxLength: 40, size: 'max' });
+  const escapings = [
+    (json) => json,
+    (json) =>
+      json
+        .replace(/[<\u2028]/g, (one) => `\\u${one.charCodeAt(0).toString(16).padStart(4, '0')}`)
+        .replaceAll('/', '\\/'),
+    (json) => json.replace('"stream"', '"attrs":{"tag":"x"},"stream"'),
+  ];
+  const line = fc.record({
+    parts: fc.array(text, { minLength: 1, maxLength: 3 }),
+    stream: fc.constantFrom('stdout', 'stderr'),
+    escaping: fc.constantFrom(...escapings),
+  });
+
+  fc.assert(
+    fc.property(many(line, 20), (lines) => {
+      const envelopes = lines.flatMap(({ parts, stream, escaping }) =>
+        parts.map((part, index) =>
+          escaping(JSON.stringify({ log: index < parts.length - 1 ? part : `${part}\n`, stream, time: TIME })),
+        ),
+      );
+      const rig = new Rig([]);
+      rig.feed.push(Buffer.from(envelopes.map((envelope) => `${envelope}\n`).join('')), 'docker');
+
+      expect(rig.raw.main ?? []).toEqual(
+        lines.map(({ parts, stream }) => recordOf(parts.join('')).replace('"stdout"', `"${stream}"`)),
+      );
+      expect(rig.damage.torn).toBe(0);
+    }),
+    runs(200),
+  );
+});
+
+test('a Docker envelope that is cut short or has more after it is never taken for a whole one', () => {
+  const whole = JSON.stringify({ log: 'say "hi"\u0001\n', stream: 'stdout', time: TIME });
+  const damaged = [
+    ...Array.from(whole.slice(1), (_, index) => whole.slice(0, index + 1)),
+    `${whole}}`,
+    whole.replace('u0001', 'u00x1'),
+  ];
+  const rig = new Rig([]);
+  rig.feed.push(Buffer.from(`${damaged.join('\n')}\n`), 'docker');
+
+  expect(rig.texts()).toEqual(damaged);
+});

@@ -4,7 +4,7 @@ import { prepareVectors } from './vectors';
 export { checkValue } from './checks';
 export { inspect, sift } from './inspect';
 export { writeRecords, written } from './records';
-export { splitCri, splitPlain, splitEnd } from './split';
+export { splitCri, splitDocker, splitPlain, splitEnd } from './split';
 export { checkText, findByte } from './text';
 
 prepareVectors();

@@ -1,5 +1,6 @@
 // Splits input into rows. The input must end in a newline.
 import {
+  INVALID_UTF8,
   MAX_ROWS,
   PARTIAL,
   ROW_END,
@@ -11,15 +12,13 @@ import {
   SPLIT_ROWS,
   STDERR,
   TORN,
+  UNWRAPPED,
 } from '../layout';
-import { byteAt, COLON, DOT, isDigit, MINUS, NEWLINE, PLUS, setWord, SPACE, word } from './bytes';
+import { byteAt, COLON, NEWLINE, setWord, SPACE, word } from './bytes';
+import { unwrap } from './docker';
 import { checkText, unusualBits } from './text';
-import { digitBits, NEWLINES, TIME_SHAPE, vector } from './vectors';
-
-/** Which of the bytes of "2026-12-20T10:00:00" are digits, and which of the first 16 are not. */
-const TIME_DIGITS = 0b110_1101_1011_0110_1111;
-const TIME_SEPARATORS = 0b0010_0100_1001_0000;
-const SECONDS_END = 19;
+import { skipTime } from './time';
+import { NEWLINES, vector } from './vectors';
 
 /** " stdout " and " stderr ", as little-endian words. */
 const STDOUT_WORD: u64 = (u64(0x2074756f) << 32) | 0x64747320;
@@ -27,43 +26,12 @@ const STDERR_WORD: u64 = (u64(0x20727265) << 32) | 0x64747320;
 
 const LETTER_F = 0x46;
 const LETTER_P = 0x50;
-const LETTER_Z = 0x5a;
 
 let stoppedAt = 0;
 
 /** Where the last split stopped, which is before the input's end when the rows ran out. */
 export function splitEnd(): i32 {
   return stoppedAt;
-}
-
-function isTwoDigits(at: i32): bool {
-  return isDigit(byteAt(at)) && isDigit(byteAt(at + 1));
-}
-
-/** The end of the RFC 3339 time at `start`, or 0. A time that passes can be put in JSON unescaped. */
-function skipTime(start: i32): i32 {
-  const head = v128.load(start);
-  const digits = digitBits(head) | (digitBits(v128.load(start + 16)) << 16);
-  const separators = i8x16.bitmask(i8x16.eq(head, vector(TIME_SHAPE))) & TIME_SEPARATORS;
-  if ((digits & TIME_DIGITS) !== TIME_DIGITS || separators !== TIME_SEPARATORS || byteAt(start + 16) !== COLON) {
-    return 0;
-  }
-
-  let at = start + SECONDS_END;
-  if (byteAt(at) === DOT) {
-    const fraction = ctz(~(digits >>> (SECONDS_END + 1)));
-    if (fraction === 0) {
-      return 0;
-    }
-    at += 1 + fraction;
-  }
-
-  const zone = byteAt(at);
-  if (zone === LETTER_Z) {
-    return at + 1;
-  }
-  const isOffset = (zone === PLUS || zone === MINUS) && isTwoDigits(at + 1) && byteAt(at + 3) === COLON;
-  return isOffset && isTwoDigits(at + 4) ? at + 6 : 0;
 }
 
 /** Fills in a row's time, flags and start from the header at `start`. False when there is none. */
@@ -143,4 +111,19 @@ export function splitCri(start: i32, end: i32): i32 {
 /** Leaves the rows' times to the caller. */
 export function splitPlain(start: i32, end: i32): i32 {
   return split(start, end, false);
+}
+
+/** The rows' text stands in UNWRAPPED. A row that it could not read is TORN, and spans the whole line. */
+export function splitDocker(start: i32, end: i32): i32 {
+  const count = split(start, end, false);
+  let out = UNWRAPPED;
+
+  for (let row = SPLIT_ROWS; row < SPLIT_ROWS + count * ROW_WORDS * 4; row += ROW_WORDS * 4) {
+    if (!(word(row, ROW_FLAGS) & INVALID_UTF8) && unwrap(row, out)) {
+      out = word(row, ROW_END) + 1;
+    } else {
+      setWord(row, ROW_FLAGS, TORN);
+    }
+  }
+  return count;
 }
