@@ -29,7 +29,13 @@ export class SyslogInput {
 
     this.#listeners = await startSyslog(syslog, {
       accepts: () => this.#feed !== undefined && this.#delivery.accepts(this.#feed.sinks),
-      push: (messages) => this.#feed?.pushMessages(messages),
+      push: (messages) =>
+        this.#feed
+          ? this.#feed.pushMessages(messages)
+          : logger.warn(
+              { lost: messages.length },
+              'stopping before the first config, so the syslog messages that waited for it are lost',
+            ),
       logger,
       registry,
     });

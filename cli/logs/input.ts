@@ -3,6 +3,7 @@ import { createReadStream } from 'node:fs';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import type { Format } from '../../engine/api.ts';
+import { NEWLINE, RETURN } from '../../engine/characters.ts';
 import type { LogFileFlags } from '../commands/local-flags.ts';
 import { createDecoder, detectEncoding } from '../encoding.ts';
 import { cannotRead, STANDARD_INPUT } from '../file-errors.ts';
@@ -17,8 +18,6 @@ export interface Log {
 const BLOCK_BYTES = 256 * 1024;
 const HEAD_BYTES = 64 * 1024;
 const LONGEST_MARK = 4;
-const NEWLINE = 0x0a;
-const RETURN = 0x0d;
 const BYTE_ORDER_MARK = Buffer.from('\ufeff');
 
 const GZIP = '1f8b';

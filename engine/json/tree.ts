@@ -1,4 +1,5 @@
 // A JSON tree that remembers where each value stands, so that numbers stay exact and edits leave other bytes alone.
+import { closingQuote } from '../parse/escapes.ts';
 
 /** Offsets into the parsed text, the end exclusive. */
 interface Span {
@@ -36,8 +37,6 @@ export type JsonNode = JsonScalar | JsonArray | JsonObject;
 /** A line nested deeper than this is plain text. The kernel has the same limit. */
 export const MAX_JSON_DEPTH = 256;
 
-const QUOTE = 0x22;
-const BACKSLASH = 0x5c;
 const SCALAR_END = /[\s,\]}]|$/g;
 
 class Reader {
@@ -104,20 +103,12 @@ class Reader {
   }
 
   #string(): string {
-    const text = this.#text;
     const start = this.#at;
-    let escaped = false;
-    let at = start + 1;
+    const closing = closingQuote(this.#text, start + 1);
+    this.#at = (closing < 0 ? this.#text.length : closing) + 1;
 
-    for (; at < text.length && text.charCodeAt(at) !== QUOTE; at++) {
-      if (text.charCodeAt(at) === BACKSLASH) {
-        escaped = true;
-        at++;
-      }
-    }
-
-    this.#at = at + 1;
-    return escaped ? (JSON.parse(text.slice(start, at + 1)) as string) : text.slice(start + 1, at);
+    const raw = this.#text.slice(start + 1, this.#at - 1);
+    return raw.includes('\\') ? (JSON.parse(this.#text.slice(start, this.#at)) as string) : raw;
   }
 
   #literal(first: string | undefined): JsonScalar {

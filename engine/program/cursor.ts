@@ -1,5 +1,6 @@
 // The line being decided, as a view of the kernel's memory. Strings and objects are made only when asked for.
 import type { Message } from '../api.ts';
+import { DOT, QUOTE } from '../characters.ts';
 import { timeOfRow } from '../framing/taker.ts';
 import { bytes, view, words } from '../kernel/kernel.ts';
 import * as layout from '../kernel/layout.ts';
@@ -8,11 +9,9 @@ import { Line, type LineData, type Source } from '../line.ts';
 const { JSON_OBJECT, MESSAGE, ROW_END, ROW_FLAGS, ROW_START, ROW_TIME_END, ROW_TIME_START } = layout;
 const { SPAN_END, SPAN_ESCAPED, SPAN_STAMP, SPAN_START, STAMP, STDERR, TANGLED, TRUNCATED } = layout;
 
-const QUOTE = 0x22;
 const LETTER_N = 0x6e;
 const LETTER_Z = 0x5a;
 const MINUS = 0x2d;
-const DOT = 0x2e;
 
 export type Parser = (line: Line) => Line;
 

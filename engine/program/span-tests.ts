@@ -1,5 +1,6 @@
 // Value tests on the kernel's spans, with no string made for the usual values.
 import type { Severity } from '../../crds/names.ts';
+import { OPEN_BRACE, QUOTE } from '../characters.ts';
 import { bytes, kernel, view, words } from '../kernel/kernel.ts';
 import { ASK, SPAN_END, SPAN_ESCAPED, SPAN_START, YES } from '../kernel/layout.ts';
 import { severityOfWord } from '../level-words.ts';
@@ -7,9 +8,6 @@ import type { ValueTest } from '../match/condition.ts';
 import { passes } from '../match/evaluate.ts';
 import { severityNamed } from '../severity.ts';
 import type { Cursor } from './cursor.ts';
-
-const QUOTE = 0x22;
-const OPEN_BRACE = 0x7b;
 
 function spanPasses(test: ValueTest, span: number, cursor: Cursor): boolean {
   if (test.kind === 'exists' || !cursor.has(span)) {

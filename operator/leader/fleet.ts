@@ -57,7 +57,6 @@ export class Fleet {
 
     member.channel?.refuse(new StreamRefusal('Replaced', `another sidecar has connected for the node ${node}`));
     member.attach(channel);
-    this.touchNode(node);
     return member;
   }
 

@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
+import { NEWLINE } from '../../engine/characters.ts';
 import type { Line } from '../../engine/line.ts';
 import { decodeRecord } from '../../engine/record.ts';
 import type { Batch } from '../sinks/destination.ts';
-import { addRun, endOf, type Frame, type FrameContent, NEWLINE, type Run } from './frame.ts';
+import { addRun, endOf, type Frame, type FrameContent, type Run } from './frame.ts';
 import { Page } from './pages.ts';
 
 /** Which records a batch may hold. */

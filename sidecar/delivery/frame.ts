@@ -1,8 +1,6 @@
 // A queue numbers its records in order, and holds them in frames.
 import type { Page } from './pages.ts';
 
-export const NEWLINE = 0x0a;
-
 /** Records with consecutive numbers, from containers of one image. A record does not name its image itself. */
 export interface Run {
   first: number;

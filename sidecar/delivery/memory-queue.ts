@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { addRun, endOf, type Frame, type FrameContent, NEWLINE, type Run } from './frame.ts';
+import { NEWLINE } from '../../engine/characters.ts';
+import { addRun, endOf, type Frame, type FrameContent, type Run } from './frame.ts';
 import { Page } from './pages.ts';
 
 class MemoryFrame implements Frame {

@@ -1,9 +1,9 @@
 // The client of every HTTP sink. It is built on node:http because undici alone would add tens of megabytes.
 import type { AuthSettings, Compression, HeaderSettings, TlsSettings } from '../../crds/destinations/connection.ts';
-import type { SecretValue } from '../../crds/fields.ts';
 import { DeliveryError, type DestinationContext } from '../sinks/destination.ts';
 import { labelOf, urlOf, type UrlSettings } from './address.ts';
 import { Compressor } from './compress.ts';
+import { credential } from './credential.ts';
 import { networkError, settingError } from './errors.ts';
 import { exchange } from './http-exchange.ts';
 import { openRoute, type Route } from './http-route.ts';
@@ -32,11 +32,6 @@ export interface HttpRequest {
   /** More headers, worked out from the body as it is sent. */
   sign?: ((body: Buffer) => Headers) | undefined;
   signal: AbortSignal;
-}
-
-/** A Secret made with `echo` or an editor ends in a line break that is no part of the credential. */
-export function credential(context: DestinationContext, value: SecretValue): string {
-  return context.secret(value).replace(/^\uFEFF|[\r\n]+$/g, '');
 }
 
 function checked(headers: Headers): Headers {

@@ -1,5 +1,6 @@
 import { SEVERITIES } from '../../crds/names.ts';
-import { credential, HttpClient } from '../net/http-client.ts';
+import { credential } from '../net/credential.ts';
+import { HttpClient } from '../net/http-client.ts';
 import { type Reply, statusError, succeeded } from '../net/http-status.ts';
 import { chatLimits, compileNotices, type Notice } from './chat.ts';
 import { DeliveryError, type Destination, type DestinationContext } from './destination.ts';

@@ -1,7 +1,8 @@
 // Datadog answers 202 for entries that it then cuts or drops, so each is brought within its limits here.
 import type { DatadogSpec } from '../../crds/destinations/datadog.ts';
 import type { Line } from '../../engine/line.ts';
-import { credential, HttpClient } from '../net/http-client.ts';
+import { credential } from '../net/credential.ts';
+import { HttpClient } from '../net/http-client.ts';
 import { expectSuccess } from '../net/http-status.ts';
 import { DeliveryError, type Destination, type DestinationContext } from './destination.ts';
 import { endpointOf } from './endpoint.ts';

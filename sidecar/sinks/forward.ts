@@ -9,7 +9,7 @@ import type { Line } from '../../engine/line.ts';
 import { compileTemplate, type Template } from '../../engine/template.ts';
 import { Compressor } from '../net/compress.ts';
 import { badReply } from '../net/errors.ts';
-import { credential } from '../net/http-client.ts';
+import { credential } from '../net/credential.ts';
 import { StreamConnection } from '../net/stream.ts';
 import { type Batch, DeliveryError, type Destination, type DestinationContext } from './destination.ts';
 import { exactNumber } from './exact-number.ts';

@@ -1,6 +1,7 @@
 // Turns a batch into the http sink's requests.
 import type { HeaderSettings } from '../../crds/destinations/connection.ts';
 import type { HttpSpec } from '../../crds/destinations/http.ts';
+import { NEWLINE } from '../../engine/characters.ts';
 import type { Line } from '../../engine/line.ts';
 import { compileTemplate, type Template } from '../../engine/template.ts';
 import { type Batch, DeliveryError } from './destination.ts';
@@ -25,6 +26,17 @@ const LONGEST_HEADER_VALUE = 8192;
 /** Percent-encodes what a header cannot hold, and the percent sign itself. */
 function escapeHeader(value: string): string {
   return value.replace(/[^ -$&-~]+/g, (text) => Buffer.from(text).toString('hex').toUpperCase().replace(/../g, '%$&'));
+}
+
+/** A template can repeat a long line hundreds of times, so it stops once the value is too long to be used. */
+function renderHeader(template: Template, line: Line): string {
+  let room = LONGEST_HEADER_VALUE + 1;
+
+  return template.render(line, (value) => {
+    const escaped = escapeHeader(value.slice(0, Math.max(0, room)));
+    room -= escaped.length;
+    return escaped;
+  });
 }
 
 export class HttpEncoder {
@@ -102,7 +114,7 @@ export class HttpEncoder {
 
     for (const { name, template } of this.#lineHeaders) {
       const missing = template.missing(line);
-      const value = template.render(line, escapeHeader);
+      const value = renderHeader(template, line);
 
       if (missing !== undefined) {
         return `the ${name} header cannot be made: the line has no ${missing}, and the template gives no default`;
@@ -124,7 +136,7 @@ export class HttpEncoder {
 function asArray(records: Buffer): Buffer {
   const body = Buffer.concat([Buffer.from('['), records]);
 
-  for (let at = body.indexOf('\n'); at >= 0; at = body.indexOf(0x0a, at)) {
+  for (let at = body.indexOf(NEWLINE); at >= 0; at = body.indexOf(NEWLINE, at)) {
     body[at] = (at === body.length - 1 ? ']' : ',').charCodeAt(0);
   }
   return body;

@@ -1,7 +1,8 @@
 import { createHmac } from 'node:crypto';
 import type { HttpSpec } from '../../crds/destinations/http.ts';
 import { parseDuration, parseSize } from '../../crds/units.ts';
-import { credential, HttpClient, type HttpRequest } from '../net/http-client.ts';
+import { credential } from '../net/credential.ts';
+import { HttpClient, type HttpRequest } from '../net/http-client.ts';
 import { expectSuccess } from '../net/http-status.ts';
 import {
   type Batch,

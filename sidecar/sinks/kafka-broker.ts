@@ -14,7 +14,7 @@ import {
 } from '@platformatic/kafka';
 import type { KafkaSpec } from '../../crds/destinations/kafka.ts';
 import { badReply } from '../net/errors.ts';
-import { credential } from '../net/http-client.ts';
+import { credential } from '../net/credential.ts';
 import { StreamConnection } from '../net/stream.ts';
 import { DeliveryError, type DestinationContext } from './destination.ts';
 import { ReplyReader } from './reply-reader.ts';

@@ -6,7 +6,8 @@ import { PutObjectCommand, S3Client, type S3ClientConfig, type StorageClass } fr
 import type { S3Spec } from '../../crds/destinations/s3.ts';
 import { parseDuration, parseSize } from '../../crds/units.ts';
 import { badReply, networkError, settingError } from '../net/errors.ts';
-import { credential, HttpClient } from '../net/http-client.ts';
+import { credential } from '../net/credential.ts';
+import { HttpClient } from '../net/http-client.ts';
 import { statusError } from '../net/http-status.ts';
 import {
   type Batch,

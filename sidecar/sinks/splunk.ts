@@ -7,7 +7,8 @@ import { liveMembers } from '../../engine/json/path.ts';
 import type { Line } from '../../engine/line.ts';
 import { renderRecord } from '../../engine/record.ts';
 import { badReply } from '../net/errors.ts';
-import { credential, HttpClient } from '../net/http-client.ts';
+import { credential } from '../net/credential.ts';
+import { HttpClient } from '../net/http-client.ts';
 import { expectSuccess, jsonOf, type Reply } from '../net/http-status.ts';
 import {
   type Batch,

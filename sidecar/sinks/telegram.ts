@@ -1,5 +1,6 @@
 import { badReply, settingError } from '../net/errors.ts';
-import { credential, HttpClient } from '../net/http-client.ts';
+import { credential } from '../net/credential.ts';
+import { HttpClient } from '../net/http-client.ts';
 import { jsonOf, type Reply, statusError, succeeded } from '../net/http-status.ts';
 import { chatLimits, compileNotices, type Notice } from './chat.ts';
 import { DeliveryError, type Destination, type DestinationContext } from './destination.ts';

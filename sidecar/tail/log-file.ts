@@ -1,5 +1,6 @@
 import { closeSync, fstatSync, openSync } from 'node:fs';
 import type { Format } from '../../engine/api.ts';
+import { NEWLINE } from '../../engine/characters.ts';
 import { inbox } from '../../engine/kernel/kernel.ts';
 import { Archive } from './archive.ts';
 import { FINGERPRINT_BYTES, fingerprint, NO_BYTES, startsWith, type Fingerprint } from './fingerprint.ts';
@@ -9,7 +10,6 @@ import { PlainFile } from './plain-file.ts';
 
 /** Three of the engine's blocks, which spreads the cost of a turn and still takes only a few milliseconds. */
 export const MAX_BLOCK_BYTES = 768 * 1024;
-const NEWLINE = 0x0a;
 
 /** Every block passes through here, behind the bytes that came before it. */
 const buffer = inbox.subarray(0, FINGERPRINT_BYTES + MAX_BLOCK_BYTES);

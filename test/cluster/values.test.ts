@@ -79,6 +79,7 @@ test.each([
   ['operator.replica=3', "'replica' not allowed"],
   ['sidecar.maxDiskSize=4GB', '/sidecar/maxDiskSize'],
   ['teams.sinks.deny={https://example.com}', '/teams/sinks/deny/0'],
+  ['teams.sinks.allow={2001:db8::/32,192.0.2.0/24,*.example.com,example.com:443}', '/teams/sinks/allow/3'],
   ['syslog.tls.enabled=true', 'syslog.tls.secretName must name a Secret'],
   ['snmp.enabled=true', 'snmp.secretName must name a Secret'],
 ])('%s is refused, with the cause', async (setting, cause) => {

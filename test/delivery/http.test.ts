@@ -65,6 +65,14 @@ describe('bodies', () => {
     expect(report()).toMatchObject({ sent: 2, rejected: 1 });
   });
 
+  test('so is one that would blow up a header', async () => {
+    const headers = [{ name: 'x-line', value: '{{ message }}'.repeat(600) }];
+    const { requests, report } = await send({ headers }, ['a', 'é'.repeat(400_000)]);
+
+    expect(requests.map((request) => request.headers['x-line'])).toEqual(['a'.repeat(600)]);
+    expect(report()).toMatchObject({ sent: 1, rejected: 1 });
+  });
+
   test.each(['', '{{ absent }}'])('a long template with no values (%j) splits its batch too', async (placeholder) => {
     const template = placeholder + 'x'.repeat(8000);
     const { requests, report } = await send({ format: 'Text', template }, Array(3000).fill('a'));

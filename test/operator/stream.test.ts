@@ -107,12 +107,17 @@ test.each([
   expect(await client.next('refused')).toMatchObject({ reason: 'BadMessage', message: expect.stringContaining(cause) });
 });
 
-test('counts that would take a total back end the stream', async () => {
+test.each([
+  ['would take a total back', ['uid', 'total', 0, -5]],
+  ['have a row with no key', ['uid', 0, 5]],
+  ['hold a list', ['uid', 'total', [0, 5]]],
+  ['are dated past what status can hold', ['uid', 'total', 9e15, 5]],
+])('counts that %s end the stream', async (_, gain) => {
   const { client } = await dialled();
   await client.hello('token-one');
   client.send({
     type: 'counts',
-    batch: { ledger: 'l', sequence: 1, term: 't', stamp: 1, gains: [['uid', 'total', 0, -5]] },
+    batch: { ledger: 'l', sequence: 1, term: 't', stamp: 1, gains: [gain] },
   });
 
   expect(await client.next('refused')).toMatchObject({ reason: 'BadMessage' });

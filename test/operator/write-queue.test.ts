@@ -11,7 +11,11 @@ afterEach(() => void vi.useRealTimers());
 
 function running(writesPerSecond, outcome = { writes: 1 }) {
   const done = [];
-  const queue = new WriteQueue({ writesPerSecond, work: async (uid) => (done.push(uid), outcome) });
+  const queue = new WriteQueue({
+    writesPerSecond,
+    givesWay: () => false,
+    work: async (uid) => (done.push(uid), outcome),
+  });
 
   void queue.run(new AbortController().signal);
   return {
@@ -53,4 +57,20 @@ test('what failed is tried again', async () => {
 
   await vi.advanceTimersByTimeAsync(5000);
   expect(done).toHaveLength(3);
+});
+
+test('while a rollout is under way, one write is made at a time', async () => {
+  let isRollingOut = true;
+  let started = 0;
+  const work = () => new Promise(() => started++);
+  const queue = new WriteQueue({ writesPerSecond: 100, givesWay: () => isRollingOut, work });
+  void queue.run(new AbortController().signal);
+  [...'abcd'].forEach((uid) => queue.add(uid, false));
+
+  await vi.advanceTimersByTimeAsync(1000);
+  expect(started).toBe(1);
+
+  isRollingOut = false;
+  await vi.advanceTimersByTimeAsync(1000);
+  expect(started).toBe(4);
 });

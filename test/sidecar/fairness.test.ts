@@ -81,6 +81,20 @@ describe('the scheduler', () => {
     expect(steps.filter((task) => task !== cheap)).toEqual(costly);
   });
 
+  test('of the containers that wait for the same thing, only one is tried', async () => {
+    const tasks = ['full', 'full', 'other', 'full'].map((obstacle, index) => ({ namespace: 'shop', obstacle, index }));
+    const tried = [];
+    const scheduler = new Scheduler(({ index }) => (tried.push(index), 'blocked'));
+
+    tasks.forEach((task) => scheduler.add(task));
+    await eventually(() => expect(tried).toEqual([0, 2]));
+
+    tasks[3].obstacle = undefined;
+    scheduler.unblock();
+    await eventually(() => expect(tried).toEqual([0, 2, 0, 2, 3]));
+    scheduler.stop();
+  });
+
   test('the container that took the last room does not get the next', async () => {
     const [flood, quiet] = ['flood', 'quiet'].map((name) => ({ namespace: 'shop', name }));
     const served = [];
