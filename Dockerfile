@@ -8,5 +8,7 @@ RUN npm ci && npm run build && bash scripts/stage-image.sh /image
 FROM scratch
 COPY --from=build /image /
 ENV PATH=/usr/bin
+# Otherwise each of V8's compiler threads keeps, for good, the most memory that it ever used.
+ENV MALLOC_ARENA_MAX=1
 USER 65532:65532
 ENTRYPOINT ["node", "/app/dist/bin/main.js"]

@@ -10,4 +10,6 @@ export function keepHeapSmall(): void {
   collectOften();
   // Left alone, the young generation grows on the garbage of loading and compiling, and never shrinks.
   setFlagsFromString('--semi-space-growth-factor=1');
+  // The old one may gather 8 MiB of garbage, however small it is. Collecting sooner keeps a long run as small as a short one.
+  setFlagsFromString('--incremental-marking-hard-trigger=30');
 }

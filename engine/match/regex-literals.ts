@@ -63,6 +63,8 @@ function studyChoice(parts: Knowledge[]): Knowledge {
 
 function study(syntax: Syntax, isUsable: (character: string) => boolean): Knowledge {
   switch (syntax.type) {
+    case 'text':
+      return { spellings: [syntax.text], needs: [] };
     case 'characters':
       return syntax.options.every(isUsable) ? { spellings: syntax.options, needs: [] } : UNKNOWN;
     case 'opaque':

@@ -1,6 +1,8 @@
 // Reads the syntax tree of a pattern that RE2 has already accepted, as far as literals and size need it.
 
 export type Syntax =
+  /** A run of characters that stand for themselves. */
+  | { type: 'text'; text: string }
   /** One character, out of these. */
   | { type: 'characters'; options: string[] }
   /** One character that is not worth listing. `weight` is about how many instructions it compiles to. */
@@ -20,6 +22,8 @@ export interface RegexSyntax {
 
 /** Anchors and word boundaries take no text. */
 const NOTHING: Syntax = { type: 'sequence', parts: [] };
+/** It stops short of a character that a repeat may apply to, perhaps from behind bare flags. */
+const PLAIN_RUN = /[\w ,/:=-]+(?![*+?{(])/y;
 const CLASS_WEIGHT = 8;
 const UNICODE_CLASS_WEIGHT = 1000;
 const CONTROLS: Record<string, string> = { a: '\x07', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v' };
@@ -47,6 +51,12 @@ class SyntaxReader {
     const parts: Syntax[] = [];
 
     while (this.#at < this.#source.length && !'|)'.includes(this.#source[this.#at]!)) {
+      const text = this.#take(PLAIN_RUN)?.[0];
+      if (text) {
+        parts.push({ type: 'text', text });
+        continue;
+      }
+
       // Bare flags are no item: a repeat after them applies to the item before.
       const flags = this.#take(/\(\?([a-zA-Z-]*)\)/y);
       if (flags) {
@@ -161,6 +171,8 @@ export function readRegex(source: string): RegexSyntax {
 /** About how many instructions RE2 compiles it to. */
 export function instructionsOf(syntax: Syntax): number {
   switch (syntax.type) {
+    case 'text':
+      return syntax.text.length;
     case 'characters':
       return syntax.options.length;
     case 'opaque':
@@ -175,6 +187,8 @@ export function instructionsOf(syntax: Syntax): number {
 /** About how many of its positions a search could be at together. Plain text rarely overlaps itself, unless repeated. */
 export function breadthOf(syntax: Syntax, isRepeated = false): number {
   switch (syntax.type) {
+    case 'text':
+      return syntax.text.length / (isRepeated ? 1 : 32);
     case 'characters':
       return isRepeated || syntax.options.length > 1 ? 1 : 1 / 32;
     case 'opaque':

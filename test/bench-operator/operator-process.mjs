@@ -1,4 +1,4 @@
-// The real `logsieve operator`, with its default settings.
+// The real `logsieve operator`, with its default settings and the image's environment.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
@@ -15,7 +15,7 @@ export class OperatorProcess {
     const flags = ['--webhook-configuration=logsieve', `--webhook-address=:${WEBHOOK_PORT}`, '--log-level=warn'];
 
     this.#child = spawn(process.execPath, [MAIN, 'operator', ...flags], {
-      env: { ...process.env, KUBECONFIG: 'operator.kubeconfig' },
+      env: { ...process.env, MALLOC_ARENA_MAX: '1', KUBECONFIG: 'operator.kubeconfig' },
       stdio: 'inherit',
     });
   }

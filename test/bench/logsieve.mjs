@@ -10,6 +10,8 @@ import { issueCredentials } from '../../dist/operator/tls/issue.js';
 import { launch } from './process.mjs';
 
 const SCRAPE_INTERVAL_MS = 15_000;
+/** As in the Dockerfile. */
+const IMAGE_ENVIRONMENT = { MALLOC_ARENA_MAX: '1' };
 
 function configFor({ workload, port, spec, zstd }) {
   const resource = (kind, body) => ({
@@ -95,12 +97,11 @@ export const logsieve = {
     };
     const main = join(import.meta.dirname, '../../dist/bin/main.js');
     const extra = process.env.BENCH_NODE_FLAGS?.split(' ') ?? [];
-    const agent = launch(process.execPath, [
-      ...extra,
-      main,
-      'sidecar',
-      ...Object.entries(flags).map(([name, value]) => `--${name}=${value}`),
-    ]);
+    const agent = launch(
+      process.execPath,
+      [...extra, main, 'sidecar', ...Object.entries(flags).map(([name, value]) => `--${name}=${value}`)],
+      IMAGE_ENVIRONMENT,
+    );
 
     const scrape = () => fetch(`http://${metrics}/metrics`).then((reply) => reply.text());
     const scraper = setInterval(() => scrape().catch(() => {}), SCRAPE_INTERVAL_MS);
