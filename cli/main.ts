@@ -12,8 +12,9 @@ import {
 import { declareFilterFlags, declareRunFlags, declareTestFlags } from './commands/local-flags.ts';
 import { declareOperatorFlags } from './commands/operator-flags.ts';
 import { declareSidecarFlags } from './commands/sidecar-flags.ts';
-import { collectOften, keepHeapSmall } from './heap.ts';
+
 import { endQuietlyOnClosedPipe, notify } from './terminal/output.ts';
+import { tuneForNode, tuneForOperator } from './tuning.ts';
 
 const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
 const { version, description } = JSON.parse(manifest) as { version: string; description: string };
@@ -27,7 +28,7 @@ program.commandsGroup('Without a cluster:');
 
 declareRunFlags(program.command('run'))
   .description('follow pod log files or syslog, and deliver what survives')
-  .hook('preAction', keepHeapSmall)
+  .hook('preAction', tuneForNode)
   .action(async (flags) => (await import('./commands/run.ts')).run(flags));
 
 declareFilterFlags(program.command('filter'))
@@ -60,12 +61,12 @@ program.commandsGroup('What the chart runs:');
 
 declareOperatorFlags(program.command('operator'))
   .description('watch the resources, and configure the sidecars')
-  .hook('preAction', collectOften)
+  .hook('preAction', tuneForOperator)
   .action(async (flags) => (await import('./commands/operator.ts')).operator(flags));
 
 declareSidecarFlags(program.command('sidecar'))
   .description("filter and deliver one node's logs")
-  .hook('preAction', keepHeapSmall)
+  .hook('preAction', tuneForNode)
   .action(async (flags) => (await import('./commands/sidecar.ts')).sidecar(flags));
 
 /** These are faults in logsieve, where a stack helps. Any other error says what the user can put right. */

@@ -13,8 +13,8 @@ trap 'rm -r "$root"' EXIT
 node_folder=$($harness/build-node.sh)
 IMAGE_NODE=$node_folder/bin/node IMAGE_RE2=$node_folder/re2.node scripts/stage-image.sh "$root"
 
-config=$(printf '{"Env": ["%s"], "User": "%s", "Entrypoint": %s}' \
-  "$(sed -n 's/^ENV //p' Dockerfile)" "$(sed -n 's/^USER //p' Dockerfile)" "$(sed -n 's/^ENTRYPOINT //p' Dockerfile)")
+config=$(printf '{"Env": [%s], "User": "%s", "Entrypoint": %s}' \
+  "$(sed -n 's/^ENV \(.*\)/"\1"/p' Dockerfile | paste -sd,)" "$(sed -n 's/^USER //p' Dockerfile)" "$(sed -n 's/^ENTRYPOINT //p' Dockerfile)")
 
 $harness/with-cluster.sh bash -c '"$1" "$LOGSIEVE_IMAGE" "$2" "$3" && exec "${@:4}"' \
   bash $harness/load-image.sh "$root" "$config" "$@"
