@@ -1,7 +1,7 @@
 // The names that queries, `by` settings and templates share.
 import type { Line, Source } from './line.ts';
 
-export const SOURCE_NAMES = ['namespace', 'pod', 'container', 'node', 'image'] as const;
+const SOURCE_NAMES = ['namespace', 'pod', 'container', 'node', 'image'] as const;
 const SYSLOG_NAMES = ['host', 'program', 'facility', 'source_ip'] as const;
 const LINE_NAMES = ['stream', 'severity', 'parsed', 'message'] as const;
 

@@ -25,7 +25,7 @@ export function severityNamed(level: string): Severity | undefined {
   return level.length > 16 ? undefined : SEVERITY_BY_NAME.get(level.toLowerCase());
 }
 
-export function severityInText(text: string): Severity | undefined {
+function severityInText(text: string): Severity | undefined {
   const head = Buffer.from(text.slice(0, 2 * LEVEL_WORD_REACH));
   return severityInBytes(head, 0, head.length);
 }

@@ -1,7 +1,7 @@
 // Says what was probably meant where a value does not fit its schema.
 import { z } from 'zod';
 import { nearestName } from './nearest.ts';
-import type { Path } from './path.ts';
+import type { Path } from '../../crds/path.ts';
 
 type Shape = z.core.JSONSchema.JSONSchema;
 

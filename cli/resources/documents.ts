@@ -1,7 +1,7 @@
 // Turns a file's text into values, read as kubectl reads them, and remembers where each part stood.
 import { Composer, isMap, isScalar, isSeq, Lexer, LineCounter, Parser } from 'yaml';
 import type { CST, Document, Node, ScalarTag } from 'yaml';
-import type { Path } from './path.ts';
+import type { Path } from '../../crds/path.ts';
 
 export const MAX_DEPTH = 64;
 

@@ -7,7 +7,7 @@ import { notify } from '../terminal/output.ts';
 import { countOf } from '../terminal/quantities.ts';
 import { adviseOn } from './advice.ts';
 import type { Loaded } from './load.ts';
-import { formatPath, parsePath } from './path.ts';
+import { formatPath, parsePath } from '../../crds/path.ts';
 
 const SPECS = { LogFilterPolicy: policySpec, LogSink: sinkSpec };
 

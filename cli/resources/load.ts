@@ -8,7 +8,7 @@ import { parseDocuments } from './documents.ts';
 import { ENVELOPES, isReadable, type ReadableKind } from './envelopes.ts';
 import { listResourceFiles, readResourceFile, type ResourceFile } from './files.ts';
 import { nearestName } from './nearest.ts';
-import { formatPath, type Path } from './path.ts';
+import { formatPath, type Path } from '../../crds/path.ts';
 import { decodeResourceFile } from './text.ts';
 
 export type NamedObject = KubeObject & { metadata: { name: string } };

@@ -7,7 +7,7 @@ const MEBIBYTE = 1 << 20;
 export const BLOCK_BYTES = 256 << 10;
 export const MAX_ROWS = 2048;
 /** Far more rules than could be compiled for one container. */
-export const MAX_STEPS = 1 << 20;
+const MAX_STEPS = 1 << 20;
 export const MAX_PATH_STATES = 8192;
 export const MAX_DEPTH = 256;
 

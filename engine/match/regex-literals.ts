@@ -11,7 +11,7 @@ export interface Literal {
 export type Requirement = Literal[];
 
 /** The kernel cannot search for less. */
-export const MIN_LITERAL_BYTES = 3;
+const MIN_LITERAL_BYTES = 3;
 const MAX_SPELLINGS = 16;
 
 interface Knowledge {

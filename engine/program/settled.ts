@@ -1,6 +1,6 @@
 import { words } from '../kernel/kernel.ts';
 import * as layout from '../kernel/layout.ts';
-import { countDrop, countMatch } from './counts.ts';
+import { countDropBy, countMatch } from './counts.ts';
 import type { Emitter } from './emitter.ts';
 import type { Step } from './program.ts';
 import type { Route } from './router.ts';
@@ -30,14 +30,13 @@ export class SettledRows {
     }
   }
 
-  #count({ policy, rule }: Step, row: number, now: number): Step['rule']['settles'] {
+  #count(step: Step, row: number, now: number): Step['rule']['settles'] {
+    const { policy, rule } = step;
     policy.counts.matched++;
     countMatch(rule.tally, now);
 
     if (rule.settles === 'Dropped') {
-      const size = words[row + ROW_END]! - words[row + ROW_START]!;
-      countDrop(policy.counts, size);
-      countDrop(rule.tally, size);
+      countDropBy(step, words[row + ROW_END]! - words[row + ROW_START]!);
     }
     return rule.settles;
   }

@@ -11,7 +11,7 @@ const TIMEOUT_MS = 30_000;
 /** The kubelet renews a pod's token long before it expires. */
 const CREDENTIALS_TTL_MS = 60_000;
 
-export const MERGE_PATCH = 'application/merge-patch+json';
+const MERGE_PATCH = 'application/merge-patch+json';
 export const JSON_PATCH = 'application/json-patch+json';
 
 export class ApiError extends Error {

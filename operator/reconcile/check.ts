@@ -1,6 +1,7 @@
 // Checks one resource, alone. In a cluster this runs in a process of its own.
 import type { z } from 'zod';
 import type { Kind } from '../../crds/kinds.ts';
+import { formatPath } from '../../crds/path.ts';
 import { policySpec, type PolicySpec } from '../../crds/policy.ts';
 import type { Findings, Problem } from '../../crds/problem.ts';
 import { sinkSpec, type SinkSpec } from '../../crds/sink.ts';
@@ -42,8 +43,7 @@ function checkAgainst<Spec extends PolicySpec | SinkSpec>(
 }
 
 function problemsOf(issue: z.core.$ZodIssue): Problem[] {
-  const steps = issue.path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${String(step)}`));
-  const path = `spec${steps.join('')}`;
+  const path = formatPath(['spec', ...issue.path]);
 
   if (issue.code === 'unrecognized_keys') {
     return issue.keys.map((key) => ({ path: `${path}.${key}`, message: 'unknown field' }));

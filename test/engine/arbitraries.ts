@@ -1,6 +1,13 @@
 // Random policies and lines, drawn from one small vocabulary so that they meet often.
 import fc from 'fast-check';
 
+// PROPERTY_SEED and PROPERTY_SCALE are for a longer search by hand.
+export const runs = (count) => ({
+  seed: Number(process.env.PROPERTY_SEED ?? 1),
+  numRuns: count * Number(process.env.PROPERTY_SCALE ?? 1),
+});
+export const many = (item, count) => fc.array(item, { maxLength: count, size: 'max' });
+
 const WORDS = [
   'ok',
   'disk',

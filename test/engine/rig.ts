@@ -1,6 +1,9 @@
 // An engine with a clock and sinks that a test can see.
 import { policySpec } from '../../crds/policy.ts';
 import { Engine } from '../../engine/engine.ts';
+import { Line } from '../../engine/line.ts';
+import { renderRecord } from '../../engine/record.ts';
+import { fieldsOf } from './oracle.ts';
 
 export const TIME = '2026-12-20T10:00:00.123456789Z';
 
@@ -61,6 +64,11 @@ export function configOf(policies, sinks = [sink('main')], extra = {}) {
 
 export const cri = (text, tag = 'F', stream = 'stdout', time = TIME) =>
   Buffer.concat([Buffer.from(`${time} ${stream} ${tag} `), Buffer.from(text), Buffer.from('\n')]);
+
+export function recordOf(text) {
+  const body = fieldsOf(text) ? { fields: text } : { message: text };
+  return renderRecord(new Line({ source: SOURCE, time: TIME, stream: 'stdout', ...body })).slice(0, -1);
+}
 
 export class Rig {
   now = Date.parse(TIME);

@@ -2,13 +2,13 @@
 import { CONSTANTS } from '../layout';
 
 export const NEWLINES = 0;
-export const QUOTES = 1;
-export const BACKSLASHES = 2;
+const QUOTES = 1;
+const BACKSLASHES = 2;
 export const ONES = 3;
-export const LAST_CONTROLS = 4;
+const LAST_CONTROLS = 4;
 export const LOW_NIBBLES = 5;
-export const ZERO_DIGITS = 6;
-export const NINES = 7;
+const ZERO_DIGITS = 6;
+const NINES = 7;
 export const TIME_SHAPE = 8;
 
 export function vector(index: i32): v128 {

@@ -2,8 +2,8 @@
 export type Path = readonly (string | number)[];
 
 /** Such as `spec.rules[2].match`. */
-export function formatPath(path: Path): string {
-  const steps = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${step}`));
+export function formatPath(path: readonly PropertyKey[]): string {
+  const steps = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${String(step)}`));
   return steps.join('').replace(/^\./, '');
 }
 
