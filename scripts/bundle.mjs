@@ -33,6 +33,8 @@ export async function bundleCommand() {
   const { output } = await build({
     input: { main: './dist/cli/main.js', child: './dist/operator/checking/child.js' },
     platform: 'node',
+    // So that no chunk imports an entry, which runs when it is loaded.
+    preserveEntrySignatures: 'strict',
     external: isExternal,
     resolve: { symlinks: false },
     treeshake: { moduleSideEffects: [{ test: /client-node[\\/]dist/, sideEffects: false }] },
