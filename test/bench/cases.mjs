@@ -65,7 +65,10 @@ export const cases = {
 
   'many-rules'({ folder, lines }) {
     const workload = makeWorkload(join(folder, 'reference'), lines);
-    return [[logsieve, backlog, { workload, spec: thousandRules(), expected: workload.kept() }]];
+    return [
+      [logsieve, backlog, { workload, spec: thousandRules(), expected: workload.kept() }],
+      [logsieve, backlog, { workload, spec: reference, expected: workload.kept(), label: '20 rules' }],
+    ];
   },
 
   'ten-times'({ folder, lines }) {

@@ -54,8 +54,8 @@ async function runCase(name, folder) {
       results[index].push(await measure(agent, job));
     }
   }
-  for (const [index, [agent]] of present.entries()) {
-    console.log(`${name.padEnd(11)} ${agent.name.padEnd(11)} ${describe(results[index])}`);
+  for (const [index, [agent, , { label = agent.name }]] of present.entries()) {
+    console.log(`${name.padEnd(11)} ${label.padEnd(11)} ${describe(results[index])}`);
   }
 }
 
