@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import type { ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { destination, pino, stdTimeFunctions, type DestinationStream, type Logger } from 'pino';
 import type { Registry } from 'prom-client';
 import { http } from '../sidecar/net/node-http.ts';
@@ -56,9 +57,19 @@ export async function serveHealth(options: HealthOptions): Promise<HealthServer>
   };
 }
 
+/** One at a time, with a pause for other work and for the collector: a thousand rules make much garbage. */
+async function renderMetrics(registry: Registry): Promise<string> {
+  const texts: string[] = [];
+  for (const { name } of registry.getMetricsAsArray()) {
+    texts.push(await registry.getSingleMetricAsString(name));
+    await nextTurn();
+  }
+  return `${texts.join('\n\n')}\n`;
+}
+
 async function answer(path: string | undefined, response: ServerResponse, options: HealthOptions): Promise<void> {
   if (path === '/metrics') {
-    const metrics = await options.registry.metrics();
+    const metrics = await renderMetrics(options.registry);
     response.writeHead(200, { 'content-type': options.registry.contentType }).end(metrics);
   } else if (path === '/readyz' || path === '/healthz') {
     const passes = path === '/healthz' || options.ready();

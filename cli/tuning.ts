@@ -1,9 +1,6 @@
 // V8's settings for the commands that run for long.
 import { setFlagsFromString } from 'node:v8';
 
-/** Once a flag is changed, Node's stored bytecode for its own modules no longer fits, so the large ones load first. */
-const LARGE_BUILTINS = ['http', 'tls', 'crypto', 'zlib', 'fs/promises', 'perf_hooks', 'worker_threads', 'cluster'];
-
 /** On a machine with much memory, V8 would let the old generation grow fourfold between collections. */
 export function tuneForOperator(): void {
   setFlagsFromString('--heap-growing-percent=30');
@@ -11,8 +8,6 @@ export function tuneForOperator(): void {
 
 /** Trades a little collecting for tens of MiB on every node. */
 export function tuneForNode(): void {
-  LARGE_BUILTINS.forEach((name) => process.getBuiltinModule(name));
-
   tuneForOperator();
   // Left alone, the young generation grows on the garbage of loading and compiling, and never shrinks.
   setFlagsFromString('--semi-space-growth-factor=1');

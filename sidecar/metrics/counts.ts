@@ -12,6 +12,8 @@ export interface CountsView {
   series: () => CountSeries[];
 }
 
+type RuleLabels = Pick<RuleCount, 'namespace' | 'policy' | 'rule'>;
+
 const DAMAGE_KINDS = {
   torn: 'torn',
   invalidUtf8: 'invalid_utf8',
@@ -70,14 +72,24 @@ export function registerCountMetrics(registry: Registry, view: CountsView): void
   );
 }
 
-export function ruleCounts(view: CountsView): (RuleCount & Tally)[] {
-  return view.policies().flatMap((policy) =>
-    talliedRules(policy).map(([rule, key]) => ({
-      ...labelsOf(policy),
-      rule,
-      ...(countsOf(view, policy)?.tallies[key] ?? NO_MATCHES),
-    })),
-  );
+export function ruleCounts(view: CountsView): RuleCount[] {
+  return mapRules(view, (labels, { matched, dropped, droppedBytes }) => ({
+    ...labels,
+    matched,
+    dropped,
+    droppedBytes,
+  }));
+}
+
+function mapRules<T>(view: CountsView, make: (labels: RuleLabels, tally: Tally) => T): T[] {
+  return view.policies().flatMap((policy) => {
+    const { namespace, name } = policy;
+    const tallies = countsOf(view, policy)?.tallies;
+
+    return talliedRules(policy).map(([rule, key]) =>
+      make({ namespace, policy: name, rule }, tallies?.[key] ?? NO_MATCHES),
+    );
+  });
 }
 
 /** Each with the key of its tally. */
@@ -106,10 +118,7 @@ function countsOf(view: CountsView, { uid }: PolicyConfig): PolicyCounts | undef
 }
 
 function ruleSamples(view: CountsView, valueOf: (tally: Tally) => number): Sample[] {
-  return ruleCounts(view).map(({ namespace, policy, rule, ...tally }) => ({
-    labels: { namespace, policy, rule },
-    value: valueOf(tally),
-  }));
+  return mapRules(view, (labels, tally) => ({ labels, value: valueOf(tally) }));
 }
 
 function transformSamples(view: CountsView): Sample[] {
