@@ -12,7 +12,6 @@ import {
 import { declareFilterFlags, declareRunFlags, declareTestFlags } from './commands/local-flags.ts';
 import { declareOperatorFlags } from './commands/operator-flags.ts';
 import { declareSidecarFlags } from './commands/sidecar-flags.ts';
-
 import { endQuietlyOnClosedPipe, notify } from './terminal/output.ts';
 import { tuneForNode, tuneForOperator } from './tuning.ts';
 

@@ -10,14 +10,14 @@ const NULS_BEFORE_HEADER = new RegExp(`(?<!\\0)\\0+(?=${TIME} std(?:out|err) [FP
 const NULS_BEFORE_JSON = /(?<!\0)\0+/;
 
 /** Text with no usable envelope is still passed on, with the time at which it was read. */
-function salvage(text: string, now: string, damage: Damage): LooseLine[] {
+function salvage(text: string, now: () => string, damage: Damage): LooseLine[] {
   if (/^\0+$/.test(text)) {
     damage.nulRuns++;
     return [];
   }
 
   damage.torn++;
-  return text === '' ? [] : [{ text: Buffer.from(text, 'latin1'), time: now, flags: TORN }];
+  return text === '' ? [] : [{ text: Buffer.from(text, 'latin1'), time: now(), flags: TORN }];
 }
 
 /** A crash can leave NULs where the end of a line should be, and the next line straight after them. */
@@ -27,14 +27,14 @@ function splitAtNuls(line: Buffer, nuls: RegExp, damage: Damage): string[] {
   return pieces.length > 1 ? pieces.filter((piece) => piece !== '') : pieces;
 }
 
-export function recoverCri(line: Buffer, now: string, damage: Damage): LooseLine[] {
+export function recoverCri(line: Buffer, now: () => string, damage: Damage): LooseLine[] {
   return splitAtNuls(line, NULS_BEFORE_HEADER, damage).flatMap((piece, index, pieces) => {
     const header = CRI_HEADER.exec(piece);
     if (!header) {
       return salvage(piece, now, damage);
     }
 
-    const [whole, time = now, stream, tag] = header;
+    const [whole, time = now(), stream, tag] = header;
     const before = header.index > 0 ? salvage(piece.slice(0, header.index), now, damage) : [];
     const text = Buffer.from(piece.slice(header.index + whole.length), 'latin1');
 
@@ -61,7 +61,7 @@ function readDocker(json: string): LooseLine | undefined {
   return { text: Buffer.from(isWhole ? log.slice(0, -1) : log), time, flags };
 }
 
-export function unwrapDocker(line: Buffer, now: string, damage: Damage): LooseLine[] {
+export function unwrapDocker(line: Buffer, now: () => string, damage: Damage): LooseLine[] {
   const whole = readDocker(line.toString());
   if (whole) {
     return [whole];

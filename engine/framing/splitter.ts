@@ -141,7 +141,7 @@ export class Splitter {
 
     const line = bytes.subarray(words[row + (flags & TORN ? ROW_START : ROW_TIME_START)], words[row + ROW_END]);
     const recover = this.#format === 'cri' ? recoverCri : unwrapDocker;
-    for (const fragment of recover(line, this.#clock(), this.#damage)) {
+    for (const fragment of recover(line, () => this.#clock(), this.#damage)) {
       this.#partials.take(fragment);
     }
   }

@@ -10,8 +10,9 @@ import { severityNamed } from '../severity.ts';
 import type { Cursor } from './cursor.ts';
 
 function spanPasses(test: ValueTest, span: number, cursor: Cursor): boolean {
-  if (test.kind === 'exists' || !cursor.has(span)) {
-    return cursor.has(span);
+  const isPresent = cursor.has(span);
+  if (test.kind === 'exists' || !isPresent) {
+    return isPresent;
   }
 
   const start = words[span + SPAN_START]!;

@@ -8,7 +8,7 @@ import type { Channel } from '../stream/channel.ts';
 const ROUND_MS_PER_NODE = 3;
 const LONGEST_ROUND_MS = SILENCE_MS / 2;
 
-/** A rollout would queue behind a flood of answers, so a group is asked only when at most one is still to answer. */
+/** A rollout would queue behind many answers, so the next group is asked only when at most this many are due. */
 const ASKED_AT_ONCE = 25;
 /** However slow the answers, all are asked within this share of a round. */
 const ASKING_SHARE = 0.6;

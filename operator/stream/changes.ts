@@ -17,7 +17,7 @@ const RESOURCE_COLLECTIONS = ['policies', 'sinks'] as const;
 const encodedResources = new WeakMap<object, Buffer>();
 
 export function isResource({ collection }: ItemKey): boolean {
-  return collection === 'policies' || collection === 'sinks';
+  return RESOURCE_COLLECTIONS.some((name) => name === collection);
 }
 
 export function keysOf(items: ItemMaps): ItemKey[] {

@@ -69,6 +69,7 @@ export async function openRoute(context: DestinationContext, url: URL, tls: TlsS
     ...secureOptions,
     ...(guard.restricted && !proxy && { lookup: guardedLookup(guard) }),
     agent,
+    // Left unset, the agent works a server name out for every request, though only TLS uses one.
     ...(!secure && { servername: '' }),
     port: url.port || (secure ? 443 : 80),
   };

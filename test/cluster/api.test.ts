@@ -40,7 +40,11 @@ describe('the schema refuses', () => {
     ['a sink with two', () => sink(team, 'tried', { http, socket: { url: 'tcp://a.invalid:1' } }), 'exactly one of'],
     ['a rule name used twice', () => withRules(keep, keep), 'spec.rules[1]: Duplicate value'],
     ['an action without its settings', () => withRules({ name: 'some', action: 'Sample' }), 'needs sample'],
-    ["another action's settings", () => withRules({ ...keep, sample: { percent: 1 } }), 'no other takes it'],
+    [
+      "another action's settings",
+      () => withRules({ ...keep, sample: { percent: 1 } }),
+      'Sample needs sample, and no other takes it',
+    ],
     ['a Route with no sinks', () => withRules({ name: 'away', action: 'Route' }), 'needs sinks'],
     ['an empty match', () => dropping({}), 'set contains, regex, query or olderThan'],
     ['an unknown action', () => withRules({ name: 'odd', action: 'Shred' }), 'Unsupported value: "Shred"'],
